@@ -1,0 +1,1 @@
+"""Array code in NumPy and Numba. No Sage object enters here."""

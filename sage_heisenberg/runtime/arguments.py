@@ -1,0 +1,38 @@
+"""Checks of plain arguments that all layers share."""
+
+from collections.abc import Sequence
+from operator import index
+from typing import Any
+
+
+def read_integer(value: Any, name: str, least: int | None = None) -> int:
+    """Return a Python, NumPy or Sage integer as an ``int``."""
+    try:
+        if isinstance(value, bool):
+            raise TypeError
+        number = index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {brief(value)}") from None
+    if least is not None and number < least:
+        raise ValueError(f"{name} must be at least {least}, not {number}")
+    return number
+
+
+def read_letters(K: Any) -> int:
+    return read_integer(K, "the number of letters K", least=1)
+
+
+def read_choice(value: Any, name: str, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"unknown {name} {brief(value)}; choose from {', '.join(map(repr, choices))}")
+    return value
+
+
+def brief(value: Any, width: int = 80) -> str:
+    """Return ``repr(value)`` on one line, short enough for an error message."""
+    text = " ".join(repr(value).split())
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"

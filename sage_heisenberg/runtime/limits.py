@@ -1,0 +1,114 @@
+"""The memory limit that every expensive call consults before it starts."""
+
+import os
+import re
+import resource
+from contextlib import suppress
+from math import isfinite, log10
+from pathlib import Path
+from typing import Any
+
+from .arguments import brief
+
+_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_ALWAYS_AFFORDABLE = 100_000
+_chosen_limit: int | None = None
+
+
+class TooLargeError(MemoryError, ValueError):
+    """
+    A job was refused before it began, because it would pass the memory limit.
+
+    EXAMPLES::
+
+        sage: HeisenbergRing(60).ground_state()
+        Traceback (most recent call last):
+        ...
+        sage_heisenberg.runtime.limits.TooLargeError: ... needs about ... of memory, and the limit is ...
+    """
+
+
+def memory_limit() -> int:
+    """
+    Return the number of bytes that one job may plan to use.
+
+    This is the value given to :func:`set_memory_limit`, or else the environment variable
+    ``SAGE_HEISENBERG_MEMORY``, or else 80% of what the machine, the container and ``ulimit -v`` allow.
+
+    EXAMPLES::
+
+        sage: memory_limit() > 10^6
+        True
+    """
+    if _chosen_limit is not None:
+        return _chosen_limit
+    if setting := os.environ.get("SAGE_HEISENBERG_MEMORY"):
+        return _read_size(setting)
+    return int(0.8 * _available_bytes())
+
+
+def set_memory_limit(size: Any) -> None:
+    """
+    Set the memory that one job may plan to use.
+
+    INPUT:
+
+    - ``size`` -- a number of bytes, a string such as ``"32GB"``, or ``None`` for the default
+
+    EXAMPLES::
+
+        sage: set_memory_limit("1.5GB"); memory_limit()
+        1500000000
+        sage: set_memory_limit(None)
+    """
+    global _chosen_limit
+    _chosen_limit = None if size is None else _read_size(size)
+
+
+def chosen_limit() -> int | None:
+    """Return the limit set by the user, which workers inherit; the default is each machine's own."""
+    return _chosen_limit
+
+
+def affordable(size: float) -> bool:
+    return size <= _ALWAYS_AFFORDABLE or size <= memory_limit()
+
+
+def require_memory(size: float, job: str, advice: str) -> None:
+    """Refuse ``job`` unless ``size`` bytes fit; ``advice`` is a smaller way to ask."""
+    if not affordable(size):
+        raise TooLargeError(
+            f"{job} needs about {_format_size(size)} of memory, and the limit is "
+            f"{_format_size(memory_limit())}; {advice}, or raise the limit with set_memory_limit() "
+            "or --memory"
+        )
+
+
+def _available_bytes() -> int:
+    page = os.sysconf("SC_PAGE_SIZE")
+    bounds = [page * os.sysconf("SC_PHYS_PAGES")]
+    for path in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            bounds.append(int(Path(path).read_text()))
+    address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if address_space != resource.RLIM_INFINITY:
+        with suppress(OSError):
+            address_space -= page * int(Path("/proc/self/statm").read_text().split()[0])
+        bounds.append(max(address_space, 0))
+    return min(bounds)
+
+
+def _read_size(size: Any) -> int:
+    match = re.fullmatch(r"\s*(\d+\.?\d*(?:e\+?\d+)?)\s*([kmgt]?)(i?)b?\s*", str(size).lower())
+    if match is None or not isfinite(float(match[1])) or float(match[1]) < 1e-9:
+        raise ValueError(f"a memory limit is a positive size such as '8GB' or '500MB', not {brief(size)}")
+    unit = 1024 ** list(_UNITS).index(match[2]) if match[3] else _UNITS[match[2]]
+    return int(float(match[1]) * unit)
+
+
+def _format_size(size: float) -> str:
+    if size >= 10**15:
+        return f"10^{round(log10(size))} bytes"
+    name = next((name for name in "tgmk" if size >= _UNITS[name]), "")
+    return f"{size / _UNITS[name]:.1f} {name.upper()}B"

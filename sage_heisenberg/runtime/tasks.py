@@ -1,0 +1,87 @@
+"""Independent parts of a job, run here or on an executor, with optional checkpoints.
+
+A part is a module-level function with JSON data as its argument and its result. The same data
+crosses the network and goes to disk.
+"""
+
+import json
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, as_completed
+from pathlib import Path
+from typing import Any
+
+from .arguments import brief
+from .files import atomic_file, check_writable, digest
+from .limits import chosen_limit
+from .progress import track
+from .relay import call_on_main_thread
+
+Folder = str | os.PathLike[str]
+
+# Raise this when the meaning of any part's result changes: older checkpoints are then recomputed.
+_CHECKPOINT_VERSION = 1
+
+
+def run_parts(
+    function: Callable[[Any], Any],
+    parts: Sequence[Any],
+    description: str,
+    executor: Executor | None = None,
+    checkpoint: Folder | None = None,
+) -> list[Any]:
+    """Return ``function(part)`` for each part, in order."""
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            f"executor must be a concurrent.futures.Executor, not {brief(executor)}; "
+            "for a Dask client, pass client.get_executor()"
+        )
+    store = _Checkpoints(checkpoint, function)
+    results = [store.load(part) for part in parts]
+    missing = [position for position, result in enumerate(results) if result is None]
+    if executor is None:
+        for position in track(missing, description):
+            results[position] = store.save(parts[position], function(parts[position]))
+        return results
+    futures = {
+        executor.submit(call_on_main_thread, function, parts[position], chosen_limit()): position
+        for position in missing
+    }
+    try:
+        for future in track(as_completed(futures), description, len(futures)):
+            results[futures[future]] = store.save(parts[futures[future]], future.result())
+    finally:
+        for future in futures:
+            future.cancel()
+    return results
+
+
+class _Checkpoints:
+    """Finished parts, each in a file named by a hash of the whole question that it answers."""
+
+    def __init__(self, folder: Folder | None, function: Callable[[Any], Any]) -> None:
+        self._folder = None if folder is None else Path(folder).expanduser()
+        self._job = [_CHECKPOINT_VERSION, function.__module__, function.__name__]
+        if self._folder is not None:
+            if self._folder.is_file():
+                raise NotADirectoryError(f"the checkpoint {folder} is a file; name a folder")
+            self._folder.mkdir(parents=True, exist_ok=True)
+            check_writable(self._folder / "part.json")
+
+    def load(self, part: Any) -> Any:
+        """Return the stored result, or ``None`` if it is missing or damaged."""
+        if self._folder is None:
+            return None
+        key = digest([self._job, part])
+        try:
+            record = json.loads((self._folder / f"{key}.json").read_bytes())
+            return record["result"] if record["digest"] == digest([key, record["result"]]) else None
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+
+    def save(self, part: Any, result: Any) -> Any:
+        if self._folder is not None:
+            key = digest([self._job, part])
+            with atomic_file(self._folder / f"{key}.json") as stream:
+                stream.write(json.dumps({"digest": digest([key, result]), "result": result}).encode())
+        return result

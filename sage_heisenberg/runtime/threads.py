@@ -1,0 +1,49 @@
+"""Threads for kernels that release the GIL.
+
+Numba's own ``parallel=True`` is avoided: depending on its backend it aborts after a fork or when two
+Python threads call it, and users bring executors that do both.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import ContextVar
+from functools import lru_cache
+from typing import TypeVar
+
+from numba import config
+
+Result = TypeVar("Result")
+
+# Below this many multiply-adds, waking a thread costs more than it saves.
+_WORK_PER_THREAD = 400_000
+_inside_task = ContextVar("inside_task", default=False)  # nested work stays on its thread
+
+
+@lru_cache(maxsize=1)
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(config.NUMBA_NUM_THREADS, thread_name_prefix="sage_heisenberg")
+
+
+os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+def in_parallel(task: Callable[[int, int], Result], work: int) -> list[Result]:
+    """Return ``task(part, parts)`` for every part, on as many threads as ``work`` deserves."""
+    parts = max(1, min(config.NUMBA_NUM_THREADS, work // _WORK_PER_THREAD))
+    if parts == 1 or _inside_task.get():
+        return [task(0, 1)]
+
+    def run(part: int) -> Result:
+        token = _inside_task.set(True)
+        try:
+            return task(part, parts)
+        finally:
+            _inside_task.reset(token)
+
+    futures = [_pool().submit(run, part) for part in range(1, parts)]
+    try:
+        first = run(0)
+    finally:
+        wait(futures)
+    return [first, *(future.result() for future in futures)]
