@@ -1,0 +1,1 @@
+"""Coefficient fields, and matrices over them that stay on the fast paths of FLINT."""

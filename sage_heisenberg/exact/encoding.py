@@ -1,0 +1,110 @@
+"""Fields, numbers and matrices as JSON data. Decoding only parses: it evaluates nothing."""
+
+import re
+from collections.abc import Sequence
+from math import isfinite
+from typing import Any
+
+from sage.rings.integer import Integer
+from sage.rings.number_field.number_field import CyclotomicField, NumberField, NumberField_cyclotomic
+from sage.rings.qqbar import AA, QQbar
+from sage.rings.rational_field import QQ
+
+from ..runtime.arguments import brief, read_integer
+from ..runtime.limits import require_memory
+from . import fields
+from .fields import Field, Scalar
+from .matrices import FieldMatrix, matrix_space
+
+_NAMED_FIELDS = {"QQ": QQ, "AA": AA, "QQbar": QQbar, "RDF": fields.RDF, "CDF": fields.CDF}
+_RATIONAL = re.compile(r"-?(0|[1-9][0-9]*)(/[1-9][0-9]*)?")
+
+
+def encode_field(field: Field) -> Any:
+    for name, named in _NAMED_FIELDS.items():
+        if field is named:
+            return name
+    if isinstance(field, NumberField_cyclotomic) and field is CyclotomicField(field.conductor()):
+        return {"cyclotomic": int(field.conductor())}
+    embedded = QQbar.has_coerce_map_from(field)
+    return {
+        "polynomial": encode_scalars(QQ, field.polynomial().list()),
+        "name": field.variable_name(),
+        "root": encode_scalar(QQbar, QQbar(field.gen())) if embedded else None,
+    }
+
+
+def decode_field(data: Any) -> Field:
+    if isinstance(data, str):
+        return _NAMED_FIELDS[data]
+    if "cyclotomic" in data:
+        conductor = read_integer(data["cyclotomic"], "the order of a root of unity", least=1)
+        require_memory(100 * conductor**2, f"the cyclotomic field of order {conductor}", "use a smaller field")
+        return CyclotomicField(conductor)
+    if not data["name"].isidentifier():
+        raise ValueError(f"{brief(data['name'])} is not a name for a generator")
+    root = None if data["root"] is None else decode_scalar(QQbar, data["root"])
+    if root is not None and root in AA:
+        root = AA(root)
+    polynomial = QQ["x"](decode_scalars(QQ, data["polynomial"]))
+    return fields.coefficient_field(NumberField(polynomial, data["name"], embedding=root))
+
+
+def _sorted_roots(polynomial: Any) -> list[Scalar]:
+    return sorted(polynomial.roots(QQbar, multiplicities=False))
+
+
+def encode_scalar(field: Field, value: Scalar) -> Any:
+    if field is QQ:
+        return str(value)
+    if fields.is_extension(field):
+        return encode_scalars(QQ, value.list())
+    if fields.is_floating(field):
+        return float(value) if field is fields.RDF else [float(value.real()), float(value.imag())]
+    polynomial = value.minpoly()
+    return {
+        "polynomial": encode_scalars(QQ, polynomial.list()),
+        "root": _sorted_roots(polynomial).index(value),
+    }
+
+
+def decode_scalar(field: Field, data: Any) -> Scalar:
+    if field is QQ:
+        if not isinstance(data, str) or not _RATIONAL.fullmatch(data):
+            raise ValueError(f"{brief(data)} is not a rational number")
+        numerator, _, denominator = data.partition("/")
+        return Integer(numerator) / Integer(denominator or 1)
+    if fields.is_extension(field):
+        return field(decode_scalars(QQ, data))
+    if fields.is_floating(field):
+        return field(*map(decode_float, [data] if field is fields.RDF else data))
+    return field(_sorted_roots(QQ["x"](decode_scalars(QQ, data["polynomial"])))[data["root"]])
+
+
+def decode_float(data: Any) -> float:
+    if type(data) not in (int, float) or not isfinite(data):
+        raise ValueError(f"{brief(data)} is not a finite number")
+    return float(data)
+
+
+def encode_scalars(field: Field, values: Sequence[Scalar]) -> list:
+    return [encode_scalar(field, value) for value in values]
+
+
+def decode_scalars(field: Field, data: Any) -> list[Scalar]:
+    if not isinstance(data, list):
+        raise ValueError(f"{brief(data)} is not a list of numbers")
+    return [decode_scalar(field, item) for item in data]
+
+
+def encode_matrix(matrix: FieldMatrix) -> list:
+    """Return one list of entries, row by row, for each coordinate."""
+    return [encode_scalars(fields.ground(matrix.field), part.list()) for part in matrix.parts]
+
+
+def decode_matrix(field: Field, columns: int, data: Any) -> FieldMatrix:
+    ring, size = fields.ground(field), len(data[0])
+    if len(data) != fields.degree(field) or any(len(part) != size for part in data) or not size or size % columns:
+        raise ValueError(f"a matrix does not have whole rows of {columns} entries over {field}")
+    space = matrix_space(ring, size // columns, columns)
+    return FieldMatrix(field, (space(decode_scalars(ring, part)) for part in data))

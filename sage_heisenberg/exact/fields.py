@@ -1,0 +1,199 @@
+"""The coefficient fields, and the coordinates of their elements.
+
+A number field is a vector space over ℚ, and all work on it is done one rational coordinate at a time.
+The other fields (``AA``, ``QQbar``, ``RDF``, ``CDF``) count as their own single coordinate.
+"""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache, reduce
+from math import lcm
+from typing import Any
+
+import numpy as np
+from sage.categories.pushout import pushout
+from sage.categories.rings import Rings
+from sage.rings.abc import ComplexField, RealField, SymbolicRing
+from sage.rings.complex_double import CDF
+from sage.rings.integer import Integer
+from sage.rings.integer_ring import ZZ
+from sage.rings.number_field.number_field import CyclotomicField, NumberField_absolute, NumberField_cyclotomic
+from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
+from sage.rings.rational import Rational
+from sage.rings.rational_field import QQ
+from sage.rings.real_double import RDF
+from sage.structure.coerce import py_scalar_to_element
+from sage.structure.element import Element
+from sage.structure.parent import Parent
+
+from ..runtime.arguments import brief
+
+Field = Any
+Scalar = Any
+
+TOLERANCE = 1e-10  # floating-point objects are equal if they differ by less, relative to their norms
+
+
+def is_floating(field: Field) -> bool:
+    return field is RDF or field is CDF
+
+
+def is_algebraic(field: Field) -> bool:
+    return field is AA or field is QQbar
+
+
+def is_extension(field: Field) -> bool:
+    return isinstance(field, NumberField_absolute)
+
+
+def degree(field: Field) -> int:
+    return int(field.degree()) if is_extension(field) else 1
+
+
+def ground(field: Field) -> Field:
+    """Return the field in which the coordinates lie."""
+    return QQ if is_extension(field) else field
+
+
+def cyclotomic_field(conductor: int) -> Field:
+    return QQ if conductor <= 2 else CyclotomicField(conductor)
+
+
+def root_of_unity(order: int) -> Scalar:
+    """Return exp(2πi / order) in the smallest cyclotomic field."""
+    if order % 4 == 2:
+        return -(root_of_unity(order // 2) ** ((order + 2) // 4))
+    return cyclotomic_field(order).gen()
+
+
+def coefficient_field(ring: Any) -> Field:
+    """Return the supported field that holds ``ring``."""
+    if not isinstance(ring, Parent) or ring not in Rings():
+        raise TypeError(f"the base ring must be a Sage ring such as QQ, not {brief(ring)}")
+    return _coefficient_field(ring)
+
+
+@lru_cache(maxsize=256)
+def _coefficient_field(ring: Any) -> Field:
+    if ring.characteristic() != 0:
+        raise ValueError(
+            f"{ring} has finite characteristic {ring.characteristic()}, but idempotents divide by group "
+            "orders and adjoints need complex conjugation; use QQ or a cyclotomic field"
+        )
+    if ring is ZZ or ring is QQ:
+        return QQ
+    if is_floating(ring) or is_algebraic(ring) or isinstance(ring, NumberField_cyclotomic):
+        return ring
+    if is_extension(ring) and (ring.is_totally_real() or ring.is_CM()):
+        return ring
+    if isinstance(ring, RealField | ComplexField) and ring.precision() <= 53:
+        return RDF if isinstance(ring, RealField) else CDF
+    if QQbar.has_coerce_map_from(ring):
+        return QQbar
+    raise ValueError(
+        f"coefficients in {ring} are not supported; use QQ, a cyclotomic field, AA or QQbar, "
+        "or RDF or CDF for floating point"
+    )
+
+
+def widest_field(ring: Any) -> Field:
+    """Return the field for scalars from ``ring``; symbolic constants such as sqrt(2) are algebraic."""
+    return QQbar if isinstance(ring, SymbolicRing) else coefficient_field(ring)
+
+
+@lru_cache(maxsize=256)
+def common_field(first: Field, second: Field) -> Field:
+    if is_floating(first) or is_floating(second):
+        return RDF if RDF.has_coerce_map_from(first) and RDF.has_coerce_map_from(second) else CDF
+    for larger, smaller in ((first, second), (second, first)):
+        if larger.has_coerce_map_from(smaller):
+            return larger
+    if isinstance(first, NumberField_cyclotomic) and isinstance(second, NumberField_cyclotomic):
+        return pushout(first, second)
+    if QQbar.has_coerce_map_from(first) and QQbar.has_coerce_map_from(second):
+        return QQbar
+    raise TypeError(f"no field is known to hold both {first} and {second}; give them complex embeddings")
+
+
+def read_scalar(value: Any) -> Scalar:
+    """Return a Python, NumPy or Sage number as an element of a supported field."""
+    if isinstance(value, Fraction):
+        return QQ((value.numerator, value.denominator))
+    number = py_scalar_to_element(value.item() if isinstance(value, np.generic) else value)
+    if not isinstance(number, Element) or number.parent() not in Rings():
+        raise TypeError(f"a coefficient must be a number, not {brief(value)}")
+    if isinstance(number.parent(), SymbolicRing):
+        number = _evaluated(number)
+    number = coefficient_field(number.parent())(number)
+    if is_floating(number.parent()) and not np.isfinite(complex(number)):
+        raise ValueError(f"a coefficient must be finite, not {value}")
+    return number
+
+
+def _evaluated(expression: Any) -> Scalar:
+    for field in (QQ, AA, QQbar, RDF, CDF) if expression.is_exact() else (RDF, CDF):
+        try:
+            return field(expression)
+        except (TypeError, ValueError, NotImplementedError):
+            continue
+    raise TypeError(f"a coefficient must be a number, not the expression {expression}")
+
+
+def read_scalars(values: Iterable[Any], least: Field = QQ) -> tuple[Field, list[Scalar]]:
+    """Return the smallest field above ``least`` that holds the values, and the values in it."""
+    numbers = [v if type(v) in (int, Integer, Rational) else read_scalar(v) for v in values]
+    field = reduce(common_field, {v.parent() for v in numbers if type(v) not in (int, Integer)}, least)
+    return field, [field(number) for number in numbers]
+
+
+def coordinates(field: Field, values: Sequence[Scalar]) -> tuple[np.ndarray, int]:
+    """Return an object array [value, coordinate] of numerators, and their common denominator."""
+    table = np.empty((len(values), degree(field)), object)
+    if ground(field) is not QQ:
+        table[:, 0] = list(values)
+        return table, 1
+    flat = [x for value in values for x in value.list()] if is_extension(field) else values
+    denominator = lcm(*{int(x.denominator()) for x in flat})
+    scale = Integer(denominator)
+    table.reshape(-1)[:] = [int(x * scale) for x in flat] if denominator > 1 else [int(x) for x in flat]
+    return table, denominator
+
+
+def from_coordinates(field: Field, numerators: np.ndarray, denominator: int) -> list[Scalar]:
+    if ground(field) is not QQ:
+        return [field(x) for x in numerators[:, 0]]
+    scale = Integer(denominator)
+    if field is QQ:
+        return [Integer(x) / scale for x in numerators[:, 0].tolist()]
+    return [field([Integer(x) / scale for x in row]) for row in numerators.tolist()]
+
+
+def dot(field: Field, first: np.ndarray, second: np.ndarray) -> Scalar:
+    """Return Σ x · y over two arrays [value, coordinate] of numerators."""
+    gram, elements = first.T @ second, basis(field)
+    return sum(field(gram[i, j]) * a * b for i, a in enumerate(elements) for j, b in enumerate(elements))
+
+
+def basis(field: Field) -> list[Scalar]:
+    return [field.gen() ** power for power in range(degree(field))] if is_extension(field) else [field.one()]
+
+
+def components(field: Field, value: Scalar) -> list[Scalar]:
+    return field(value).list() if is_extension(field) else [field(value)]
+
+
+@lru_cache(maxsize=64)
+def generator_powers(field: Field) -> list[Scalar]:
+    """Return the powers of the generator that a product of two basis elements can reach."""
+    return [field.gen() ** power for power in range(2 * degree(field) - 1)]
+
+
+@lru_cache(maxsize=64)
+def conjugate_basis(field: Field) -> list[Scalar]:
+    return [element.conjugate() for element in basis(field)]
+
+
+def number_field_of(values: Sequence[Scalar]) -> tuple[Field, list[Scalar], Any]:
+    """Return a number field that holds these algebraic numbers, their images, and the map back."""
+    field, images, embedding = number_field_elements_from_algebraics(list(values))
+    return field, [field(image) for image in images], embedding

@@ -1,0 +1,248 @@
+"""Matrices over a coefficient field, held as one Sage matrix per coordinate.
+
+Sage's cyclotomic matrices take microseconds per entry to scale, slice or conjugate. A few rational
+matrices do the same work inside FLINT.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from math import lcm
+from typing import Any
+
+import numpy as np
+from sage.matrix.matrix_space import MatrixSpace
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+from sage.structure.element import Matrix
+
+from ..runtime.arguments import brief
+from . import fields
+from .fields import Field, Scalar
+
+# Sage forgets a matrix space when its last matrix goes, and building one again is slow.
+matrix_space = lru_cache(maxsize=4096)(MatrixSpace)
+
+
+class FieldMatrix:
+    """The matrix Σ parts[k] · basis[k]. It is never changed once built."""
+
+    __slots__ = ("field", "parts")
+
+    def __init__(self, field: Field, parts: Iterable[Matrix]) -> None:
+        self.field, self.parts = field, tuple(parts)
+
+    def __reduce__(self) -> tuple:
+        return FieldMatrix, (self.field, self.parts)
+
+    @staticmethod
+    def from_coordinates(field: Field, numerators: np.ndarray, denominator: int = 1) -> "FieldMatrix":
+        """Build from an array [row, column, coordinate]."""
+        rows, columns, _ = numerators.shape
+        layers = [layer.ravel() for layer in np.moveaxis(numerators, 2, 0)]
+        if fields.ground(field) is not QQ:
+            return FieldMatrix(field, [matrix_space(field, rows, columns)(layers[0].tolist())])
+        space = matrix_space(ZZ, rows, columns)
+        parts = [(space(layer.tolist()) if layer.any() else space.zero()).change_ring(QQ) for layer in layers]
+        return FieldMatrix(field, [_times(part, QQ((1, denominator))) for part in parts])
+
+    @staticmethod
+    def from_entries(field: Field, rows: int, columns: int, entries: Sequence[Scalar]) -> "FieldMatrix":
+        numerators, denominator = fields.coordinates(field, entries)
+        table = numerators.reshape(rows, columns, fields.degree(field))
+        return FieldMatrix.from_coordinates(field, table, denominator)
+
+    @staticmethod
+    def from_numpy(array: np.ndarray) -> "FieldMatrix":
+        field = fields.CDF if np.iscomplexobj(array) else fields.RDF
+        return FieldMatrix(field, [matrix_space(field, *array.shape)(array.ravel().tolist())])
+
+    @staticmethod
+    def read(matrix: Any) -> "FieldMatrix":
+        """Accept a Sage matrix, a NumPy array or a list of rows."""
+        if isinstance(matrix, Matrix):
+            if matrix.base_ring() is QQ or matrix.base_ring() is ZZ:
+                return FieldMatrix(QQ, [matrix.dense_matrix().change_ring(QQ).__copy__()])
+            size, entries = matrix.dimensions(), matrix.list()
+        else:
+            table = np.array(matrix, dtype=object)
+            if table.ndim != 2:
+                raise TypeError(f"expected a matrix, a 2-dimensional array or a list of rows, not {brief(matrix)}")
+            size, entries = table.shape, table.ravel().tolist()
+        field, entries = fields.read_scalars(entries)
+        return FieldMatrix.from_entries(field, size[0], size[1], entries)
+
+    @staticmethod
+    def zero(field: Field, rows: int, columns: int) -> "FieldMatrix":
+        return FieldMatrix(field, [matrix_space(fields.ground(field), rows, columns).zero()] * fields.degree(field))
+
+    @staticmethod
+    def identity(field: Field, size: int) -> "FieldMatrix":
+        space = matrix_space(fields.ground(field), size, size)
+        return FieldMatrix(field, [space.one(), *[space.zero()] * (fields.degree(field) - 1)])
+
+    @staticmethod
+    def from_grid(grid: Sequence[Sequence["FieldMatrix"]]) -> "FieldMatrix":
+        """Join a list of rows of matrices into one."""
+        field = grid[0][0].field
+        size = sum(row[0].nrows() for row in grid), sum(cell.ncols() for cell in grid[0])
+        parts = [matrix_space(fields.ground(field), *size).zero().__copy__() for _ in grid[0][0].parts]
+        top = 0
+        for row in grid:
+            left = 0
+            for cell in row:
+                for whole, part in zip(parts, cell.parts):
+                    if part:
+                        whole.set_block(top, left, part)
+                left += cell.ncols()
+            top += row[0].nrows()
+        return FieldMatrix(field, parts)
+
+    def nrows(self) -> int:
+        return self.parts[0].nrows()
+
+    def ncols(self) -> int:
+        return self.parts[0].ncols()
+
+    def _element(self, components: list[Scalar]) -> Scalar:
+        return self.field(components if fields.is_extension(self.field) else components[0])
+
+    def entry(self, row: int, column: int) -> Scalar:
+        return self._element([part[row, column] for part in self.parts])
+
+    def entries(self) -> list[Scalar]:
+        if not fields.is_extension(self.field):
+            return self.parts[0].list()
+        return [self.field(list(components)) for components in zip(*(part.list() for part in self.parts))]
+
+    def trace(self) -> Scalar:
+        return self._element([part.trace() for part in self.parts])
+
+    def trace_of_product(self, other: "FieldMatrix") -> Scalar:
+        """Return tr(self · other) without forming the product."""
+        (left, first), (right, second) = self.coordinates(), other.transpose().coordinates()
+        size = len(self.parts)
+        return fields.dot(self.field, left.reshape(-1, size), right.reshape(-1, size)) / (first * second)
+
+    def coordinates(self) -> tuple[np.ndarray, int]:
+        """Return Python integers [row, column, coordinate] and their denominator."""
+        if fields.ground(self.field) is not QQ:
+            return fields.coordinates(self.field, self.entries())[0].reshape(self.nrows(), self.ncols(), 1), 1
+        cleared = [part._clear_denom() for part in self.parts]
+        denominator = lcm(*(int(own) for _, own in cleared))
+        table = np.zeros((self.nrows() * self.ncols(), len(cleared)), object)
+        for k, (integers, own) in enumerate(cleared):
+            if integers:
+                table[:, k] = list(map(int, _times(integers, denominator // own).list()))
+        return table.reshape(self.nrows(), self.ncols(), len(cleared)), denominator
+
+    def to_sage(self) -> Matrix:
+        if not fields.is_extension(self.field):
+            return self.parts[0].__copy__()
+        return matrix_space(self.field, self.nrows(), self.ncols())(self.entries())
+
+    def to_numpy(self) -> np.ndarray:
+        """Return a floating-point array, real unless the field is complex."""
+        kind = float if fields.RDF.has_coerce_map_from(fields.ground(self.field)) else complex
+        layers = [np.array(list(map(kind, part.list()))) for part in self.parts]
+        scales = [complex(element) for element in fields.basis(self.field)]
+        total = sum((z if z.imag else z.real) * layer for z, layer in zip(scales, layers))
+        return np.reshape(total, (self.nrows(), self.ncols()))
+
+    def over(self, field: Field) -> "FieldMatrix":
+        """Return the same matrix over another field."""
+        if field is self.field:
+            return self
+        if fields.is_extension(field) and fields.ground(self.field) is QQ and field.has_coerce_map_from(self.field):
+            return _expand(field, self.parts, fields.basis(self.field))
+        return FieldMatrix.from_entries(field, self.nrows(), self.ncols(), [field(x) for x in self.entries()])
+
+    def __bool__(self) -> bool:
+        return any(self.parts)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, FieldMatrix) and self.parts == other.parts
+
+    def __add__(self, other: "FieldMatrix") -> "FieldMatrix":
+        return FieldMatrix(self.field, (a + b for a, b in zip(self.parts, other.parts)))
+
+    def __sub__(self, other: "FieldMatrix") -> "FieldMatrix":
+        return FieldMatrix(self.field, (a - b for a, b in zip(self.parts, other.parts)))
+
+    def __neg__(self) -> "FieldMatrix":
+        return FieldMatrix(self.field, (-part for part in self.parts))
+
+    def __matmul__(self, other: "FieldMatrix") -> "FieldMatrix":
+        if len(self.parts) == 1:
+            return FieldMatrix(self.field, [self.parts[0] * other.parts[0]])
+        sums: dict[int, Matrix] = {}
+        right = [(j, part) for j, part in enumerate(other.parts) if part]
+        for i, a in enumerate(self.parts):
+            for j, b in right if a else ():
+                sums[i + j] = sums[i + j] + a * b if i + j in sums else a * b
+        if not sums:
+            return FieldMatrix.zero(self.field, self.nrows(), other.ncols())
+        powers = fields.generator_powers(self.field)
+        return _expand(self.field, list(sums.values()), [powers[power] for power in sums])
+
+    def times(self, scalar: Scalar) -> "FieldMatrix":
+        return _expand(self.field, self.parts, [scalar * element for element in fields.basis(self.field)])
+
+    def rows_scaled(self, scales: Sequence[Scalar]) -> "FieldMatrix":
+        """Multiply row i by the rational number ``scales[i]``."""
+        ring = fields.ground(self.field)
+        return FieldMatrix(self.field, (_rows_scaled(part, scales, ring) for part in self.parts))
+
+    def columns_scaled(self, scales: Sequence[Scalar]) -> "FieldMatrix":
+        return self.transpose().rows_scaled(scales).transpose()
+
+    def rows_times(self, scalars: Sequence[Scalar]) -> "FieldMatrix":
+        """Multiply row i by the field element ``scalars[i]``."""
+        by_coordinate = zip(*(fields.components(self.field, scalar) for scalar in scalars))
+        layers = [
+            self.rows_scaled(scales).times(element)
+            for scales, element in zip(by_coordinate, fields.basis(self.field))
+            if any(scales)
+        ]
+        return sum(layers[1:], layers[0]) if layers else self.times(0)
+
+    def transpose(self) -> "FieldMatrix":
+        return FieldMatrix(self.field, (part.transpose() for part in self.parts))
+
+    def conjugate(self) -> "FieldMatrix":
+        if fields.ground(self.field) is QQ:
+            return _expand(self.field, self.parts, fields.conjugate_basis(self.field))
+        return FieldMatrix(self.field, [self.parts[0].conjugate()])
+
+    def dagger(self) -> "FieldMatrix":
+        return self.conjugate().transpose()
+
+    def select(self, rows: Iterable[int] | None = None, columns: Iterable[int] | None = None) -> "FieldMatrix":
+        rows = list(range(self.nrows()) if rows is None else rows)
+        columns = list(range(self.ncols()) if columns is None else columns)
+        return FieldMatrix(self.field, (part.matrix_from_rows_and_columns(rows, columns) for part in self.parts))
+
+
+def _times(matrix: Matrix, scalar: Scalar) -> Matrix:
+    # `scalar * matrix` would first fill a sample matrix of this size to look for an action.
+    return matrix if scalar == 1 else matrix._lmul_(matrix.base_ring()(scalar))
+
+
+def _rows_scaled(matrix: Matrix, scales: Sequence[Scalar], ring: Field) -> Matrix:
+    if not matrix:
+        return matrix
+    result = matrix.__copy__()
+    for row, scale in enumerate(scales):
+        result.set_row_to_multiple_of_row(row, row, ring(scale))
+    return result
+
+
+def _expand(field: Field, matrices: Sequence[Matrix], scalars: Sequence[Scalar]) -> FieldMatrix:
+    """Return Σ scalars[k] · matrices[k], for matrices over the ground field."""
+    totals: list[Any] = [None] * fields.degree(field)
+    for matrix, scalar in zip(matrices, scalars):
+        for k, weight in enumerate(fields.components(field, scalar) if matrix else ()):
+            if weight:
+                term = -matrix if weight == -1 else _times(matrix, weight)
+                totals[k] = term if totals[k] is None else totals[k] + term
+    zero = matrices[0].parent().zero()
+    return FieldMatrix(field, (zero if total is None else total for total in totals))

@@ -1,0 +1,123 @@
+"""The fast Fourier transform on NumPy arrays."""
+
+from collections.abc import Iterable, Mapping
+from math import factorial
+from typing import Any
+
+import numpy as np
+from sage.combinat.partition import Partition
+
+from ..groups.permutations import read_shape, sage_partition
+from ..kernels import clausen
+from ..kernels.shapes import format_shape, shapes_of
+from ..runtime.arguments import brief
+from ..runtime.limits import require_memory
+from .forms import check_block_size, convert_array, read_form
+
+
+def fft(values: Any, form: str = "orthogonal", shapes: Iterable[Any] | None = None) -> dict[Partition, np.ndarray]:
+    r"""
+    Return the blocks `\sum_p a_p D_\lambda(p)` of an array, in double precision.
+
+    INPUT:
+
+    - ``values`` -- `N!` real or complex numbers, for the permutations in lexicographic order; or a batch
+      of such arrays, one per row
+    - ``form`` -- ``"orthogonal"``, ``"seminormal"`` or ``"natural"``
+    - ``shapes`` -- the partitions whose blocks are wanted; by default, all
+
+    EXAMPLES::
+
+        sage: import numpy
+        sage: blocks = fft(numpy.arange(24))
+        sage: float(blocks[Partition([4])][0, 0])
+        276.0
+        sage: fft(numpy.ones((5, 120)), shapes=[[3, 2]])[Partition([3, 2])].shape
+        (5, 5, 5)
+    """
+    read_form(form)
+    array = _as_array(values)
+    if array.ndim not in (1, 2):
+        raise ValueError(f"values must have one axis, or a leading batch axis too; its shape is {array.shape}")
+    degree = 1
+    while factorial(degree) < array.shape[-1]:
+        degree += 1
+    if factorial(degree) != array.shape[-1]:
+        raise ValueError(
+            f"the length {array.shape[-1]} is not a factorial; S_{degree} needs {factorial(degree)} values"
+        )
+    wanted = list(shapes_of(degree) if shapes is None else dict.fromkeys(read_shape(s, degree) for s in shapes))
+    _require_room(degree, array.size * (2 if np.iscomplexobj(array) else 1))
+    table = _finite(array, "values").reshape(-1, array.shape[-1])
+    found = clausen.forward(np.ascontiguousarray(table.T).view(float), wanted) if wanted else {}
+    blocks = {shape: np.moveaxis(block.view(table.dtype), 2, 0) for shape, block in found.items()}
+    return {
+        sage_partition(shape): convert_array(shape, block if array.ndim == 2 else block[0], form)
+        for shape, block in blocks.items()
+    }
+
+
+def ifft(blocks: Mapping[Any, Any], form: str = "orthogonal") -> np.ndarray:
+    """
+    Return the array whose :func:`fft` is ``blocks``.
+
+    INPUT:
+
+    - ``blocks`` -- a dictionary of square arrays by partition, all with the same leading batch axis or
+      with none; a shape that is left out has a block of zeros
+    - ``form`` -- ``"orthogonal"``, ``"seminormal"`` or ``"natural"``
+
+    EXAMPLES::
+
+        sage: import numpy
+        sage: values = numpy.cos(numpy.arange(720))
+        sage: numpy.allclose(ifft(fft(values, "natural"), "natural"), values)
+        True
+    """
+    read_form(form)
+    if not isinstance(blocks, Mapping):
+        raise TypeError(f"blocks must be a dictionary of arrays by partition, not {brief(blocks)}")
+    if not blocks:
+        raise ValueError("blocks is empty, so N is unknown; give at least one block")
+    degree = sum(read_shape(next(iter(blocks))))
+    arrays = {read_shape(shape, degree): _as_array(block) for shape, block in blocks.items()}
+    for shape, array in arrays.items():
+        check_block_size(shape, array.shape[-2:])
+    batch, *others = {array.shape[:-2] for array in arrays.values()}
+    if others or len(batch) > 1:
+        raise ValueError("all blocks must have the same leading batch axis, or none")
+    kind = complex if any(map(np.iscomplexobj, arrays.values())) else float
+    _require_room(degree, factorial(min(degree, 1000)) * max(batch, default=1) * (2 if kind is complex else 1))
+    tables = {}
+    for shape, array in arrays.items():
+        array = convert_array(shape, _finite(array, f"the block {format_shape(shape)}"), form, back=True)
+        table = np.moveaxis(array.reshape(-1, *array.shape[-2:]), 0, 2)
+        tables[shape] = np.ascontiguousarray(table, kind).view(float)
+    values = clausen.backward(tables).view(kind)
+    return values.T if batch else values[:, 0]
+
+
+def _as_array(values: Any) -> np.ndarray:
+    array = values.numpy() if hasattr(values, "base_ring") else np.asarray(values)
+    if array.dtype == object:
+        try:
+            array = array.astype(complex)
+            array = array if array.imag.any() else array.real
+        except (TypeError, ValueError):
+            pass
+    if array.dtype.kind not in "biufc":
+        raise TypeError(f"expected an array of real or complex numbers, not {brief(values)}")
+    if not array.size:
+        raise ValueError("the array is empty: a length of 0 is not a factorial, and a batch needs a member")
+    return array
+
+
+def _finite(array: np.ndarray, name: str) -> np.ndarray:
+    array = array.astype(complex if np.iscomplexobj(array) else float, copy=False)
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite, but there is a NaN or an infinity")
+    return array
+
+
+def _require_room(degree: int, floats: int) -> None:
+    require_memory(32 * floats, f"a dense transform on S_{degree}", "use a smaller N or a smaller batch")

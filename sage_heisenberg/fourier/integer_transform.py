@@ -1,0 +1,100 @@
+"""The seminormal transform of integer arrays, exactly, from its images modulo primes.
+
+The primes' product always passes a proven bound on the result, so nothing here is probabilistic.
+"""
+
+from collections.abc import Callable, Mapping
+from math import factorial, lcm
+
+import numpy as np
+
+from ..kernels import clausen
+from ..kernels.modular import balanced, narrowed, primes_for, reconstruct, reduce, residues
+from ..kernels.permutations import LARGEST_RANKED_DEGREE, ranks
+from ..kernels.rotations import apply_sums
+from ..kernels.shapes import Shape, dimension
+from ..runtime.limits import affordable, require_memory
+from .seminormal import entry_bound, entry_denominator
+
+IntegerBlocks = dict[Shape, tuple[np.ndarray, int]]  # numerators [row, column, batch], denominator
+_SMALLER = "ask for single blocks, or for shapes with at most K rows"
+
+
+def short_or_fast(
+    images: np.ndarray, weights: np.ndarray, shapes: list[Shape], modulus: int
+) -> dict[Shape, np.ndarray]:
+    """Return the blocks [row, column, batch] term by term or by the FFT, whichever is cheaper."""
+    degree, batch = images.shape[1], weights.shape[1]
+    # Both costs are in rotations of one entry; the FFT's constant is measured.
+    by_terms = len(images) * (degree**2 // 8 + batch) * sum(dimension(shape) ** 2 + 50 for shape in shapes)
+    size = factorial(min(degree, LARGEST_RANKED_DEGREE + 1)) * batch
+    if by_terms > 6 * degree * size + 3_000_000 and affordable(40 * size):
+        dense = np.zeros((factorial(degree), batch))
+        dense[ranks(images)] = weights
+        return clausen.forward(dense, shapes, modulus)
+    return {
+        shape: np.moveaxis(apply_sums(shape, images, weights, np.eye(dimension(shape)), modulus), 0, 2)
+        for shape in shapes
+    }
+
+
+def require_blocks(shapes: list[Shape], batch: int, bits: int = 0) -> None:
+    """Check for room for exact blocks whose input has entries of ``bits`` bits."""
+    entries = [dimension(shape) ** 2 * batch for shape in shapes]
+    require_memory(
+        sum(entries) * (70 + bits // 2) + max(entries, default=0) * (180 + bits),
+        f"the exact Fourier transform on S_{sum(shapes[0])}" if shapes else "",
+        _SMALLER,
+    )
+
+
+def lift_blocks(
+    shapes: list[Shape], norm: int, modular_blocks: Callable[[int], Mapping[Shape, np.ndarray]]
+) -> IntegerBlocks:
+    """Recover the blocks of integer combinations of permutations with Σ |coefficients| <= ``norm``."""
+    bounds = {shape: norm * entry_bound(shape) * entry_denominator(shape) for shape in shapes}
+    primes = primes_for(max(bounds.values()))
+    images = [dict(modular_blocks(prime)) for prime in primes]
+    blocks = {}
+    for shape in shapes:
+        denominator, needed = entry_denominator(shape), primes_for(bounds[shape])
+        scaled = [reduce(image.pop(shape) * balanced(denominator, p), p) for image, p in zip(images, needed)]
+        blocks[shape] = reconstruct(scaled, needed), denominator
+    return blocks
+
+
+def integer_transform(images: np.ndarray, numerators: np.ndarray, shapes: list[Shape]) -> IntegerBlocks:
+    numerators = narrowed(numerators)
+    norm = max(len(images), 1) * largest(numerators)
+    require_blocks(shapes, numerators.shape[1], norm.bit_length())
+    return lift_blocks(shapes, norm, lambda p: short_or_fast(images, residues(numerators, p), shapes, p))
+
+
+def inverse_integer_transform(blocks: IntegerBlocks) -> tuple[np.ndarray, int]:
+    """Return the numerators [permutation, batch] and denominator of a_p = Σ d tr(D(p⁻¹) B) / N!."""
+    blocks = {shape: (narrowed(numerators), own) for shape, (numerators, own) in blocks.items()}
+    degree = sum(next(iter(blocks)))
+    common = lcm(*(own * entry_denominator(shape) for shape, (_, own) in blocks.items()))
+    bound = sum(
+        dimension(shape) ** 3 * entry_bound(shape) * largest(numerators) * (common // own)
+        for shape, (numerators, own) in blocks.items()
+    )
+    primes, denominator = primes_for(bound), common * factorial(degree)
+    batch = next(iter(blocks.values()))[0].shape[2]
+    require_memory(
+        factorial(degree) * batch * (100 + 24 * len(primes)),
+        f"the exact inverse transform on S_{degree}",
+        _SMALLER,
+    )
+    images = []
+    for p in primes:
+        scaled = {
+            shape: reduce(residues(numerators, p) * balanced(denominator // own, p), p)
+            for shape, (numerators, own) in blocks.items()
+        }
+        images.append(clausen.backward(scaled, p))
+    return reconstruct(images, primes), denominator
+
+
+def largest(integers: np.ndarray) -> int:
+    return max(int(integers.max(initial=0)), -int(integers.min(initial=0)))

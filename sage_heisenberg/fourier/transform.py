@@ -1,0 +1,112 @@
+"""The Fourier transform between sums of permutations and seminormal blocks, over any field."""
+
+from collections.abc import Mapping
+from itertools import accumulate, islice, pairwise
+from math import factorial, prod
+
+import numpy as np
+from sage.rings.rational_field import QQ
+
+from ..exact import fields
+from ..exact.fields import Field
+from ..exact.matrices import FieldMatrix
+from ..groups.characters import Character
+from ..kernels import clausen
+from ..kernels.modular import residues
+from ..kernels.permutations import transposition
+from ..kernels.rotations import apply_sums, sum_of_conjugates
+from ..kernels.shapes import Shape, dimension
+from .forms import convert_array
+from .integer_transform import (
+    integer_transform,
+    inverse_integer_transform,
+    largest,
+    lift_blocks,
+    require_blocks,
+    short_or_fast,
+)
+from .terms import Terms, require_dense
+
+
+def transform(terms: Terms, shapes: list[Shape]) -> dict[Shape, FieldMatrix]:
+    field = terms.field
+    if not shapes:
+        return {}
+    if fields.is_floating(field):
+        require_blocks(shapes, 2)
+        weights = np.array(terms.values(), complex if field is fields.CDF else float)
+        found = short_or_fast(terms.images, weights[:, None].view(float), shapes, 0)
+        arrays = {shape: np.ascontiguousarray(block).view(weights.dtype)[..., 0] for shape, block in found.items()}
+        return {s: FieldMatrix.from_numpy(convert_array(s, array, "seminormal")) for s, array in arrays.items()}
+    if fields.is_algebraic(field):
+        number_field, values, back = fields.number_field_of(terms.values())
+        blocks = transform(Terms(number_field, terms.images, *fields.coordinates(number_field, values)), shapes)
+        return {
+            shape: FieldMatrix.from_entries(field, dimension(shape), dimension(shape), list(map(back, b.entries())))
+            for shape, b in blocks.items()
+        }
+    integers = integer_transform(terms.images, terms.numerators, shapes)
+    return {
+        shape: FieldMatrix.from_coordinates(field, numerators, denominator * terms.denominator)
+        for shape, (numerators, denominator) in integers.items()
+    }
+
+
+def inverse_transform(degree: int, field: Field, blocks: Mapping[Shape, FieldMatrix]) -> Terms:
+    if not blocks:
+        return Terms.from_pairs(field, degree, [])
+    require_dense(degree, field)
+    if fields.ground(field) is QQ:
+        integers = {shape: block.coordinates() for shape, block in blocks.items()}
+        return Terms.from_dense(field, degree, *inverse_integer_transform(integers))
+    if fields.is_floating(field):
+        arrays = {s: convert_array(s, b.to_numpy(), "seminormal", back=True) for s, b in blocks.items()}
+        array = clausen.backward({s: a.astype(complex)[..., None].view(float) for s, a in arrays.items()})
+        array[abs(array) <= 1e-14 * abs(array).max()] = 0  # rounding noise would turn a short sum into N! terms
+        values = list(map(field, (array.view(complex) if field is fields.CDF else array)[:, 0].tolist()))
+    else:
+        number_field, entries, back = fields.number_field_of([x for b in blocks.values() for x in b.entries()])
+        supply = iter(entries)
+        moved = {
+            s: FieldMatrix.from_entries(number_field, b.nrows(), b.ncols(), list(islice(supply, b.nrows() ** 2)))
+            for s, b in blocks.items()
+        }
+        values = [field(back(value)) for value in inverse_transform(degree, number_field, moved).dense_values()]
+    return Terms.from_dense(field, degree, *fields.coordinates(field, values))
+
+
+def character_block_by_classes(character: Character, shape: Shape) -> FieldMatrix:
+    """Return the block of a character idempotent without visiting the elements of its group.
+
+    A class sum is the average of one member over all conjugations, and that average factors along a
+    stabiliser chain. So the cost is that of a few dozen permutations, whatever the group's order.
+    """
+    classes, group = character._classes, character._group
+    numerators = character._coordinates * np.array(classes.sizes, object)[:, None] * int(character.degree())
+    norm = group.order * len(numerators) * largest(numerators)
+    require_blocks([shape], numerators.shape[1], norm.bit_length())
+
+    def modular_block(prime: int) -> dict[Shape, np.ndarray]:
+        weights, identity = residues(numerators, prime), np.eye(dimension(shape))
+        members = apply_sums(shape, np.array(classes.representatives), weights, identity, prime)
+        averages = [sum_of_conjugates(shape, group.transversals, m, prime) if m.any() else m for m in members]
+        return {shape: np.stack(averages, axis=2)}
+
+    integers, denominator = lift_blocks([shape], norm, modular_block)[shape]
+    return FieldMatrix.from_coordinates(character._field, integers, denominator * group.order**2)
+
+
+def block_of_young_subgroup(shape: Shape, counts: list[int]) -> FieldMatrix:
+    """Return the block of the sum over S_(counts[0]) × S_(counts[1]) × …, as a product of short sums."""
+    degree = sum(shape)
+    require_blocks([shape], 1)
+
+    def modular_block(prime: int) -> dict[Shape, np.ndarray]:
+        matrix = np.eye(dimension(shape))
+        for start, stop in pairwise(accumulate(counts, initial=0)):
+            for last in range(start + 1, stop):
+                cosets = np.array([transposition(degree, point, last) for point in range(start, last + 1)])
+                matrix = apply_sums(shape, cosets, np.ones((len(cosets), 1)), matrix, prime)[0]
+        return {shape: matrix[..., None]}
+
+    return FieldMatrix.from_coordinates(QQ, *lift_blocks([shape], prod(map(factorial, counts)), modular_block)[shape])

@@ -1,0 +1,1 @@
+"""Permutations, subgroups and characters. The only layer that speaks to GAP."""

@@ -1,0 +1,283 @@
+"""Irreducible characters with labels that stay the same from run to run."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from string import ascii_lowercase
+from typing import Any
+
+import numpy as np
+from sage.groups.class_function import ClassFunction
+from sage.groups.perm_gps.permgroup import PermutationGroup_generic
+from sage.rings.integer import Integer
+from sage.structure.sage_object import SageObject
+
+from ..exact import fields
+from ..kernels.permutations import Images
+from ..kernels.shapes import Shape
+from ..runtime.arguments import brief, read_letters
+from ..runtime.limits import require_memory
+from . import gap
+from .conjugacy import ConjugacyClasses, conjugacy_classes
+from .finite_groups import FiniteGroup, read_group
+from .permutations import cycle_string, read_permutation, read_shape, sage_permutation
+from .symmetric_characters import symmetric_character
+
+_VALUES = """{table, positions} -> List(Irr(table), function(chi)
+    local values, conductor;
+    values := ValuesOfClassFunction(chi){positions};
+    conductor := Conductor(values);
+    return List(values, value -> CoeffsCyc(value, conductor));
+end)"""
+
+
+class Character(SageObject):
+    """
+    An irreducible character of a subgroup of `S_N`, exact and with a stable label.
+
+    EXAMPLES::
+
+        sage: chi = SymmetryOperators(5).characters("dihedral")[2]; chi
+        Character 2a of <(1,2,3,4,5), (1,5)(2,4)>
+        sage: chi((1, 2, 3, 4, 5))
+        -zeta5^3 - zeta5^2 - 1
+    """
+
+    def __init__(self, classes: ConjugacyClasses, powers: np.ndarray, label: str) -> None:
+        # powers[c, k] is the coefficient of exp(2πik/n) in the value on class c.
+        self._classes, self._group, self._powers, self._label = classes, classes.group, powers, label
+        self._field = fields.cyclotomic_field(powers.shape[1])
+
+    def __reduce__(self) -> tuple:
+        return read_character, (self._label, self._group)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Character) and (self._label, self._group) == (other._label, other._group)
+
+    def __hash__(self) -> int:
+        return hash((self._label, self._group))
+
+    def _repr_(self) -> str:
+        return f"Character {self._label} of {self._group}"
+
+    def _latex_(self) -> str:
+        return rf"\chi_{{\mathrm{{{self._label}}}}}"
+
+    def __call__(self, permutation: Any) -> fields.Scalar:
+        images = read_permutation(permutation, self._group.degree)
+        if images not in self._group:
+            raise ValueError(f"{cycle_string(images)} is not in the group {self._group}")
+        return self._value(images)
+
+    def _value(self, images: Images) -> fields.Scalar:
+        return self._values[self._classes.position(images)]
+
+    @cached_property
+    def _coordinates(self) -> np.ndarray:
+        """Integers [class, coordinate] in the power basis of the field."""
+        return self._powers.astype(object) @ _roots_of_unity(self._powers.shape[1])
+
+    @cached_property
+    def _values(self) -> list[fields.Scalar]:
+        return fields.from_coordinates(self._field, self._coordinates, 1)
+
+    @cached_property
+    def _weights(self) -> dict[tuple[int, ...], int]:
+        """The rational coordinate of Σ χ(g) over each cycle type: all that a rational average needs."""
+        totals: Counter[tuple[int, ...]] = Counter()
+        for cycle_type, size, value in zip(self._classes.cycle_types, self._classes.sizes, self._coordinates):
+            totals[cycle_type] += size * value[0]
+        return {cycle_type: total for cycle_type, total in totals.items() if total}
+
+    def _multiplicity(self, shape: Shape) -> int:
+        total = sum(weight * symmetric_character(shape, found) for found, weight in self._weights.items())
+        return total // self._group.order
+
+    def _rank(self, shape: Shape) -> int:
+        """Return the dimension of the isotypic part in the representation of this shape."""
+        return int(self.degree()) * self._multiplicity(shape)
+
+    def label(self) -> str:
+        """
+        Return the degree followed by a letter; ``1a`` is the trivial character.
+
+        Characters of one degree are lettered by their :meth:`values`, largest first, comparing real
+        parts and then imaginary parts. So a label depends on the group alone, not on its generators.
+
+        EXAMPLES::
+
+            sage: [chi.label() for chi in SymmetryOperators(4).characters("symmetric")]
+            ['1a', '1b', '2a', '3a', '3b']
+        """
+        return self._label
+
+    def degree(self) -> Integer:
+        """
+        Return the value at the identity.
+
+        EXAMPLES::
+
+            sage: sum(chi.degree()^2 for chi in SymmetryOperators(5).characters("alternating"))
+            60
+        """
+        return Integer(self._coordinates[0, 0])
+
+    def group(self) -> PermutationGroup_generic:
+        """
+        Return the group, on the points `1, \\ldots, N`.
+
+        EXAMPLES::
+
+            sage: SymmetryOperators(5).characters("dihedral")[0].group().order()
+            10
+        """
+        return self._group.to_sage()
+
+    def values(self) -> dict[Any, fields.Scalar]:
+        """
+        Return the value on each conjugacy class, keyed by the class's lexicographically least member.
+
+        Classes are sorted by the order of their elements, then by size, then by that member.
+
+        EXAMPLES::
+
+            sage: SymmetryOperators(3).characters("symmetric")[2].values()
+            {[1, 2, 3]: 2, [1, 3, 2]: 0, [2, 3, 1]: -1}
+        """
+        return dict(zip(map(sage_permutation, self._classes.representatives), self._values))
+
+    def conjugate(self) -> "Character":
+        """
+        Return the complex conjugate.
+
+        EXAMPLES::
+
+            sage: SymmetryOperators(3).characters("cyclic")[1].conjugate().label()
+            '1c'
+        """
+        return character_with_values(self._group, [value.conjugate() for value in self._values])
+
+    def multiplicity(self, shape: Any) -> Integer:
+        """
+        Return how often this character occurs in the representation of `S_N` with this shape.
+
+        EXAMPLES::
+
+            sage: [chi.multiplicity([3, 3]) for chi in SymmetryOperators(6).characters("cyclic")]
+            [1, 0, 0, 2, 1, 1]
+        """
+        return Integer(self._multiplicity(read_shape(shape, self._group.degree)))
+
+    def symmetry_class_dimension(self, K: Any = 2) -> Integer:
+        """
+        Return the dimension of the symmetry class of this character's idempotent on ``K`` letters.
+
+        EXAMPLES:
+
+        There are 14 necklaces of six beads in two colours::
+
+            sage: SymmetryOperators(6).characters("cyclic")[0].symmetry_class_dimension(K=2)
+            14
+        """
+        letters = read_letters(K)
+        total = sum(weight * letters ** len(cycle_type) for cycle_type, weight in self._weights.items())
+        return self.degree() * total // self._group.order
+
+    def to_sage(self) -> ClassFunction:
+        """
+        Return the same character as a Sage class function.
+
+        EXAMPLES::
+
+            sage: SymmetryOperators(4).characters("dihedral")[-1].to_sage().is_irreducible()
+            True
+        """
+        group = self.group()
+        return group.character([self(g) for g in group.conjugacy_classes_representatives()])
+
+
+@lru_cache(maxsize=64)
+def _roots_of_unity(conductor: int) -> np.ndarray:
+    field = fields.cyclotomic_field(conductor)
+    return fields.coordinates(field, [field.gen() ** power for power in range(conductor)])[0]
+
+
+def complex_values(powers: np.ndarray) -> np.ndarray:
+    return powers @ np.exp(2j * np.pi * np.arange(powers.shape[1]) / powers.shape[1])
+
+
+def _letters(position: int) -> str:
+    return (_letters(position // 26 - 1) if position >= 26 else "") + ascii_lowercase[position % 26]
+
+
+@lru_cache(maxsize=128)
+def irreducible_characters(group: FiniteGroup) -> tuple[Character, ...]:
+    count = int(group.gap.NrConjugacyClasses())
+    require_memory(400 * count**2, f"the character table of a group with {count} classes", "use a subgroup")
+    classes = conjugacy_classes(group)
+    table = gap.call(_VALUES, classes.gap_table, [position + 1 for position in classes.gap_positions])
+    rows = [np.array(gap.plain(row)) for row in table]
+
+    def place(powers: np.ndarray) -> tuple:
+        values = np.round(complex_values(powers), 8)
+        return values[0].real, (-values.real).tolist(), (-values.imag).tolist()
+
+    characters = []
+    seen: Counter[int] = Counter()
+    for powers in sorted(rows, key=place):
+        degree = round(place(powers)[0])
+        characters.append(Character(classes, powers, f"{degree}{_letters(seen[degree])}"))
+        seen[degree] += 1
+    return tuple(characters)
+
+
+def read_character(value: Any, group: FiniteGroup) -> Character:
+    """Accept one of our characters, a label, or a Sage class function of the same group."""
+    if isinstance(value, str):
+        for character in irreducible_characters(group):
+            if character.label() == value:
+                return character
+        labels = [character.label() for character in irreducible_characters(group)]
+        raise ValueError(f"the group {group} has no character {value!r}; its labels are {brief(labels)}")
+    own = group_of(value, group.degree)
+    if own != group:
+        raise ValueError(
+            f"the character belongs to another group, {own}, not to {group}; "
+            "pass its own group, or take a character of this one"
+        )
+    if isinstance(value, Character):
+        return value
+    domain = value.domain()
+    representatives = conjugacy_classes(group).representatives
+    return character_with_values(group, [value(domain(cycle_string(images))) for images in representatives])
+
+
+def group_of(character: Any, degree: int) -> FiniteGroup:
+    """Return the group on which a character is defined, as a subgroup of S_degree."""
+    if isinstance(character, Character):
+        if character._group.degree != degree:
+            raise ValueError(
+                f"the character belongs to a group on {character._group.degree} sites, not {degree}; "
+                f"take one from SymmetryOperators({degree}).characters(G)"
+            )
+        return character._group
+    if not hasattr(character, "irreducible_constituents"):
+        raise TypeError(
+            f"{brief(character)} is not a character; take one from G.irreducible_characters(), "
+            "or give a label such as '1a'"
+        )
+    return read_group(character.domain(), degree)
+
+
+def character_with_values(group: FiniteGroup, values: Sequence[Any]) -> Character:
+    # Distinct irreducible characters differ by at least √2 somewhere, so floats can find the one to test.
+    wanted = np.array([complex(value) for value in values])
+    for character in irreducible_characters(group):
+        if np.allclose(complex_values(character._powers), wanted) and all(
+            ours == theirs for ours, theirs in zip(character._values, values)
+        ):
+            return character
+    raise ValueError(
+        f"the class function with values {brief(list(values))} is not an irreducible character: it is "
+        "reducible, or no character at all; take its irreducible_constituents() one at a time"
+    )

@@ -1,0 +1,93 @@
+"""Conjugacy classes in an order that depends on the group alone, not on its generators or on chance."""
+
+from functools import cached_property, lru_cache
+from math import lcm
+
+import numpy as np
+
+from ..kernels.permutations import Images, cycle_type, inverse, sort_keys
+from . import gap
+from .finite_groups import FiniteGroup, component_labels
+
+# The least conjugate of x, one image at a time: keep every conjugate that is least so far, and
+# shrink the group to what fixes the points already settled.
+_LEAST_CONJUGATE = """function(G, x, n)
+    local best, k, moves, H, least;
+    best := [x];
+    for k in [1..n] do
+        moves := List(Orbit(G, k), point -> RepresentativeAction(G, point, k));
+        best := Set(ListX(best, moves, \\^));
+        H := Stabilizer(G, k);
+        least := Minimum(List(Set(best, y -> k^y), image -> Minimum(Orbit(H, image))));
+        best := Filtered(best, y -> k^y in Orbit(H, least));
+        best := Set(best, y -> y ^ RepresentativeAction(H, k^y, least));
+        G := Stabilizer(H, least);
+    od;
+    return best[1];
+end"""
+_LISTED_CLASS_SIZE = 2000
+
+
+def least_conjugate(group: FiniteGroup, element: Images) -> Images:
+    found = gap.call(_LEAST_CONJUGATE, group.gap, gap.permutation(element), group.degree)
+    return gap.images_of([found], group.degree)[0]
+
+
+class ConjugacyClasses:
+    """Classes sorted by element order, size and least member, which is the representative."""
+
+    def __init__(self, group: FiniteGroup) -> None:
+        self.group = group
+        self.gap_table = group.gap.CharacterTable()
+        found = self.gap_table.ConjugacyClasses()
+        sizes = gap.plain(gap.call("classes -> List(classes, Size)", found))
+        members = gap.call(
+            "{classes, limit} -> List(classes, function(c) if Size(c) > limit then return Representative(c);"
+            " fi; return Minimum(AsList(c)); end)",
+            found,
+            _LISTED_CLASS_SIZE,
+        )
+        least = [
+            least_conjugate(group, member) if size > _LISTED_CLASS_SIZE else member
+            for member, size in zip(gap.images_of(members, group.degree), sizes)
+        ]
+        self.gap_positions = sorted(range(len(least)), key=lambda k: (lcm(*cycle_type(least[k])), sizes[k], least[k]))
+        self.representatives = [least[k] for k in self.gap_positions]
+        self.sizes = [sizes[k] for k in self.gap_positions]
+        self.cycle_types = [cycle_type(images) for images in self.representatives]
+
+    def position(self, element: Images) -> int:
+        """Return the class of an element of the group."""
+        own_type = cycle_type(element)
+        candidates = [k for k, found in enumerate(self.cycle_types) if found == own_type]
+        if len(candidates) == 1:
+            return candidates[0]
+        if self.group.order > _LISTED_CLASS_SIZE:
+            return self.representatives.index(least_conjugate(self.group, element))
+        return self._positions[element]
+
+    @cached_property
+    def _positions(self) -> dict[Images, int]:
+        members, positions = self.members()
+        return dict(zip(map(tuple, members.tolist()), positions.tolist()))
+
+    def members(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return all elements in lexicographic order, and the class of each."""
+        elements = self.group.elements()
+        keys = sort_keys(elements)
+        order = np.argsort(keys)
+        elements, keys = elements[order], keys[order]
+
+        def locate(images: np.ndarray) -> np.ndarray:
+            return np.searchsorted(keys, sort_keys(images.astype(elements.dtype)))
+
+        conjugations = [
+            locate(np.array(g, elements.dtype)[elements[:, list(inverse(g))]]) for g in self.group.generators
+        ]
+        labels = component_labels(conjugations, len(elements))
+        return elements, np.argsort(labels[locate(np.array(self.representatives))])[labels]
+
+
+@lru_cache(maxsize=128)
+def conjugacy_classes(group: FiniteGroup) -> ConjugacyClasses:
+    return ConjugacyClasses(group)

@@ -1,0 +1,162 @@
+"""Subgroups of S_N, on exactly the points that the user gave."""
+
+import re
+from collections.abc import Iterable
+from functools import cached_property, lru_cache
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from sage.groups.perm_gps.permgroup import PermutationGroup, PermutationGroup_generic
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from ..kernels.permutations import Images, compose, image_type, transposition
+from ..runtime.arguments import brief
+from ..runtime.limits import require_memory
+from . import gap
+from .permutations import cycle_string, moved_cycles, read_permutation
+
+GROUP_NAMES = ("cyclic", "dihedral", "alternating", "symmetric", "trivial")
+
+_TRANSVERSALS = """function(G, n)
+    local chain, point, orbit;
+    chain := [];
+    for point in [n, n-1 .. 1] do
+        orbit := Set(Orbit(G, point));
+        if Length(orbit) > 1 then
+            Add(chain, List(orbit, image -> RepresentativeAction(G, point, image)));
+            G := Stabilizer(G, point);
+            chain[Length(chain)] := List(chain[Length(chain)], t -> CanonicalRightCosetElement(G, t));
+        fi;
+    od;
+    return chain;
+end"""
+
+
+class FiniteGroup:
+    """A permutation group on ``degree`` points. GAP starts only when a question needs it."""
+
+    def __init__(self, degree: int, generators: tuple[Images, ...]) -> None:
+        self.degree, self.generators = degree, generators
+
+    def __reduce__(self) -> tuple:
+        return finite_group, (self.degree, self.generators)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, FiniteGroup)
+            and self.degree == other.degree
+            and (self.generators == other.generators or bool(self.gap == other.gap))
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.orbits)
+
+    def __str__(self) -> str:
+        return "<" + ", ".join(map(cycle_string, self.generators)) + ">"
+
+    def __contains__(self, images: Images) -> bool:
+        return gap.permutation(images) in self.gap
+
+    @cached_property
+    def gap(self) -> Any:
+        return gap.group(self.generators)
+
+    @cached_property
+    def order(self) -> int:
+        return int(self.gap.Size())
+
+    @cached_property
+    def orbits(self) -> tuple[tuple[int, ...], ...]:
+        found: list[tuple[int, ...]] = []
+        seen: set[int] = set()
+        for start in range(self.degree):
+            if start not in seen:
+                orbit = [start]
+                seen.add(start)
+                for point in orbit:
+                    fresh = {images[point] for images in self.generators} - seen
+                    seen |= fresh
+                    orbit += fresh
+                found.append(tuple(sorted(orbit)))
+        return tuple(found)
+
+    @cached_property
+    def transversals(self) -> list[np.ndarray]:
+        """Sets T_1, T_2, … along a stabiliser chain: each element is t_1∘t_2∘… in one way."""
+        chain = gap.call(_TRANSVERSALS, self.gap, self.degree)
+        return [np.array(gap.images_of(level, self.degree), image_type(self.degree)) for level in chain]
+
+    def is_abelian(self) -> bool:
+        return all(compose(g, h) == compose(h, g) for g, h in combinations(self.generators, 2))
+
+    def is_solvable(self) -> bool:
+        return bool(self.gap.IsSolvableGroup())
+
+    def structure_description(self) -> str:
+        return str(self.gap.StructureDescription())
+
+    def elements(self) -> np.ndarray:
+        require_memory(
+            self.order * (3 * self.degree + 200),
+            f"listing a group of order {self.order}",
+            "work with blocks, dimensions or multiplicities, which need no list",
+        )
+        members: np.ndarray = np.arange(self.degree, dtype=image_type(self.degree))[None]
+        for transversal in reversed(self.transversals):
+            members = transversal[:, members].reshape(-1, self.degree)
+        return members
+
+    def to_sage(self) -> PermutationGroup_generic:
+        generators = [moved_cycles(images) for images in self.generators]
+        return PermutationGroup(generators or [[]], domain=list(range(1, self.degree + 1)))
+
+
+@lru_cache(maxsize=512)
+def finite_group(degree: int, generators: tuple[Images, ...]) -> FiniteGroup:
+    return FiniteGroup(degree, tuple(g for g in dict.fromkeys(generators) if g != tuple(range(degree))))
+
+
+def translation(degree: int) -> Images:
+    return (*range(1, degree), 0)
+
+
+def reflection(degree: int) -> Images:
+    return tuple(reversed(range(degree)))
+
+
+def named_group(name: str, degree: int) -> FiniteGroup:
+    generators: Iterable[Images] = {
+        "trivial": [],
+        "cyclic": [translation(degree)],
+        "dihedral": [translation(degree), reflection(degree)],
+        "symmetric": [translation(degree), transposition(degree, 0, min(1, degree - 1))],
+        "alternating": (read_permutation((1, 2, point), degree) for point in range(3, degree + 1)),
+    }[name]
+    return finite_group(degree, tuple(generators))
+
+
+def read_group(value: Any, degree: int) -> FiniteGroup:
+    """Accept a Sage permutation group, a name, or generators in a list or a string."""
+    if isinstance(value, str) and value.strip().lower() in GROUP_NAMES:
+        return named_group(value.strip().lower(), degree)
+    if isinstance(value, PermutationGroup_generic):
+        generators = list(value.gens())
+    elif isinstance(value, str) and value.lstrip().startswith("("):
+        generators = re.split(r"(?<=\))\s*,", value)
+    elif isinstance(value, list):
+        generators = value
+    else:
+        raise (ValueError if isinstance(value, str) else TypeError)(
+            f"{brief(value)} is not a group; give a permutation group, generators such as "
+            f"'(1,2,3),(1,2)(4,5)', or one of {', '.join(GROUP_NAMES)}"
+        )
+    return finite_group(degree, tuple(read_permutation(generator, degree) for generator in generators))
+
+
+def component_labels(maps: list[np.ndarray], size: int) -> np.ndarray:
+    """Return a label for each of ``size`` items, equal exactly within each orbit of the maps."""
+    items = np.arange(size)
+    ends = np.concatenate([items, *maps]), np.tile(items, len(maps) + 1)
+    return connected_components(coo_array((np.ones(len(ends[0]), bool), ends)).tocsr(), directed=False)[1]

@@ -1,0 +1,37 @@
+"""The calls to GAP. Its code is fixed text: what users give reaches it only as lists of integers."""
+
+from functools import lru_cache
+from typing import Any
+
+from sage.libs.gap.element import GapElement
+from sage.libs.gap.libgap import libgap
+
+from ..kernels.permutations import Images
+
+
+@lru_cache(maxsize=64)
+def _function(code: str) -> GapElement:
+    return libgap.eval(code)
+
+
+def call(code: str, *arguments: Any) -> GapElement:
+    return _function(code)(*arguments)
+
+
+def plain(value: GapElement) -> Any:
+    """Return nested GAP lists of integers as tuples of ``int``."""
+    return tuple(map(plain, value)) if value.is_list() else int(value)
+
+
+def permutation(images: Images) -> GapElement:
+    return call("PermList", [int(image) + 1 for image in images])
+
+
+def images_of(permutations: GapElement, degree: int) -> tuple[Images, ...]:
+    flat = call("{ps, n} -> Concatenation(List(ps, p -> OnTuples([1..n], p) - 1))", permutations, degree)
+    points = [int(point) for point in flat]
+    return tuple(tuple(points[start : start + degree]) for start in range(0, len(points), degree))
+
+
+def group(generators: tuple[Images, ...]) -> GapElement:
+    return call("gens -> Group(gens, ())", [permutation(images) for images in generators])
