@@ -1,0 +1,1 @@
+"""Symmetry operators, their idempotents and the decomposition."""

@@ -1,0 +1,100 @@
+"""Sums, products and comparisons, each on the side of the Fourier transform where it is cheaper."""
+
+from math import factorial
+
+from ..exact import fields
+from ..exact.elimination import skeleton, solve
+from ..exact.fields import Scalar
+from ..exact.matrices import FieldMatrix
+from ..groups.permutations import list_shapes
+from ..kernels.shapes import Shape, dimension, format_shape
+from .blocks import Block, DenseBlock, ScalarBlock
+from .holdings import BlockSum, CharacterSum, Holding, TermSum
+
+
+def add(a: Holding, b: Holding) -> Holding:
+    if a.scalar() == 0 or b.scalar() == 0:
+        return b if a.scalar() == 0 else a
+    if a.is_listed() and b.is_listed():
+        return TermSum(a.terms + b.terms)
+    blocks = a.all_blocks()
+    for shape, block in b.all_blocks().items():
+        blocks[shape] = blocks[shape] + block if shape in blocks else block
+    return BlockSum(a.degree, a.field, blocks.values())
+
+
+def multiply(a: Holding, b: Holding) -> Holding:
+    for factor, other in ((a, b), (b, a)):
+        if (scalar := factor.scalar()) is not None:
+            return other.times(scalar)
+    if a.is_listed() and b.is_listed():
+        # Measured: a coefficient costs the transforms about as much as eight products of terms.
+        products = len(a.terms) * len(b.terms) * fields.degree(a.field)
+        if products <= 8 * factorial(min(a.degree, 20)) + 30_000:
+            return TermSum(a.terms * b.terms)
+    narrow, wide = sorted((a, b), key=_vagueness)
+    shapes = list(wide.blocks(narrow.support()))
+    left, right = a.blocks(shapes), b.blocks(shapes)
+    return BlockSum(a.degree, a.field, (left[s] * right[s] for s in left if s in right))
+
+
+def _vagueness(holding: Holding) -> int:
+    """Rank holdings by how little they know about which of their blocks vanish."""
+    return [BlockSum, CharacterSum, TermSum].index(type(holding))
+
+
+def negligible(norm_squared: Scalar, beside: Scalar) -> bool:
+    if fields.is_floating(norm_squared.parent()):
+        return abs(norm_squared) <= fields.TOLERANCE**2 * abs(beside)
+    return norm_squared == 0
+
+
+def equal(a: Holding, b: Holding) -> bool:
+    if a is b or (isinstance(a, CharacterSum) and isinstance(b, CharacterSum) and a.character == b.character):
+        return True
+    if fields.is_floating(a.field):
+        return negligible(add(a, b.times(-1)).norm_squared(), a.norm_squared())
+    if a.is_listed() and b.is_listed():
+        return len(a.terms) == len(b.terms) and not len(a.terms + b.terms.times(-1))
+    narrow, wide = sorted((a, b), key=_vagueness)
+    shapes = narrow.support()
+    # With equal norms, agreement on these shapes leaves nothing for the others.
+    if wide.norm_squared() != narrow.norm_squared() if isinstance(wide, TermSum) else wide.support() != shapes:
+        return False
+    ours, theirs = narrow.blocks(shapes), wide.blocks(shapes)
+    return ours.keys() == theirs.keys() and all(ours[shape].equals(theirs[shape]) for shape in ours)
+
+
+def occurring_shapes(a: Holding, rows: int | None = None, beside: Holding | None = None) -> list[Shape]:
+    """Return the shapes with a non-zero block; in floating point, one that is not rounding noise."""
+    if isinstance(a, CharacterSum):
+        return a.support(rows)
+    blocks = a.all_blocks(rows)
+    if not fields.is_floating(a.field):
+        return list(blocks)
+    whole = (beside or a).norm_squared() * factorial(a.degree)
+    return [s for s, block in blocks.items() if not negligible(block.norm_squared() * dimension(s), whole)]
+
+
+def vanishes_on_spins(a: Holding, letters: int, beside: Holding) -> bool:
+    """Return whether ``a`` lies in the ideal J₀."""
+    if a.is_listed() and len(a.terms) <= 200 and not fields.is_floating(a.field):
+        return multiply(a, a.star().conjugate()).spin_trace(letters) == 0
+    return not occurring_shapes(a, letters, beside)
+
+
+def invert(a: Holding) -> Holding:
+    if a.scalar() == 0:
+        raise ZeroDivisionError("division of a symmetry operator by zero")
+    if a.is_listed() and len(a.terms) == 1:
+        return a.star().times(~(a.terms.values()[0] ** 2))
+    blocks = a.all_blocks()
+    return BlockSum(a.degree, a.field, (_inverse_block(s, blocks.get(s)) for s in list_shapes(a.degree)))
+
+
+def _inverse_block(shape: Shape, block: Block | None) -> Block:
+    if isinstance(block, ScalarBlock):
+        return ScalarBlock(shape, ~block.value)
+    if block is None or len(skeleton(matrix := block.dense())[0]) < dimension(shape):
+        raise ZeroDivisionError(f"the operator is not invertible: its block {format_shape(shape)} is singular")
+    return DenseBlock(shape, solve(matrix, FieldMatrix.identity(matrix.field, matrix.nrows())))

@@ -1,0 +1,190 @@
+"""One seminormal block of an operator: a multiple of the identity, a few vectors, or all its entries."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from ..exact import fields
+from ..exact.elimination import skeleton
+from ..exact.fields import Field, Scalar
+from ..exact.matrices import FieldMatrix
+from ..fourier import seminormal
+from ..kernels.shapes import Shape, dimension
+
+
+@dataclass(frozen=True, eq=False)
+class Block(ABC):
+    shape: Shape
+
+    @abstractmethod
+    def dense(self) -> FieldMatrix: ...
+
+    @abstractmethod
+    def over(self, field: Field) -> "Block": ...
+
+    @abstractmethod
+    def times(self, scalar: Scalar) -> "Block": ...
+
+    @abstractmethod
+    def star(self) -> "Block": ...
+
+    @abstractmethod
+    def conjugate(self) -> "Block": ...
+
+    @abstractmethod
+    def trace(self) -> Scalar: ...
+
+    @abstractmethod
+    def __bool__(self) -> bool: ...
+
+    def spanning_columns(self) -> FieldMatrix:
+        return self.dense()
+
+    def norm_squared(self) -> Scalar:
+        """Return the trace of the block times that of the adjoint operator."""
+        return trace_of_product(self, self.star().conjugate())
+
+    def __add__(self, other: "Block") -> "Block":
+        if isinstance(self, ScalarBlock) and isinstance(other, ScalarBlock):
+            return ScalarBlock(self.shape, self.value + other.value)
+        if isinstance(self, ThinBlock) and isinstance(other, ThinBlock):
+            total = ThinBlock(self.shape, self.pieces + other.pieces)
+            if total.width() <= dimension(self.shape):
+                return total
+        return DenseBlock(self.shape, self.dense() + other.dense())
+
+    def __mul__(self, other: "Block") -> "Block":
+        if isinstance(self, ScalarBlock):
+            return other.times(self.value)
+        if isinstance(other, ScalarBlock):
+            return self.times(other.value)
+        if isinstance(self, ThinBlock):
+            columns, rows = self.factors()
+            if not isinstance(other, ThinBlock):
+                return ThinBlock.of(self.shape, columns, rows @ other.dense())
+            other_columns, other_rows = other.factors()
+            return ThinBlock.of(self.shape, columns, (rows @ other_columns.transpose()) @ other_rows)
+        if isinstance(other, ThinBlock):
+            columns, rows = other.factors()
+            return ThinBlock.of(self.shape, columns @ self.dense().transpose(), rows)
+        return DenseBlock(self.shape, self.dense() @ other.dense())
+
+    def equals(self, other: "Block") -> bool:
+        if isinstance(self, DenseBlock) or type(self) is not type(other):
+            return self.dense() == other.dense()
+        return not self + other.times(-1)
+
+
+@dataclass(frozen=True, eq=False)
+class ScalarBlock(Block):
+    value: Scalar
+
+    def dense(self) -> FieldMatrix:
+        seminormal.require_block(self.shape)
+        return FieldMatrix.identity(self.value.parent(), dimension(self.shape)).times(self.value)
+
+    def over(self, field: Field) -> Block:
+        return ScalarBlock(self.shape, field(self.value))
+
+    def times(self, scalar: Scalar) -> Block:
+        return ScalarBlock(self.shape, scalar * self.value)
+
+    def star(self) -> Block:
+        return self
+
+    def conjugate(self) -> Block:
+        return ScalarBlock(self.shape, self.value.conjugate())
+
+    def trace(self) -> Scalar:
+        return self.value * dimension(self.shape)
+
+    def __bool__(self) -> bool:
+        return bool(self.value)
+
+
+@dataclass(frozen=True, eq=False)
+class DenseBlock(Block):
+    matrix: FieldMatrix
+
+    def dense(self) -> FieldMatrix:
+        return self.matrix
+
+    def over(self, field: Field) -> Block:
+        return DenseBlock(self.shape, self.matrix.over(field))
+
+    def times(self, scalar: Scalar) -> Block:
+        return DenseBlock(self.shape, self.matrix.times(scalar))
+
+    def star(self) -> Block:
+        return DenseBlock(self.shape, seminormal.star(self.shape, self.matrix))
+
+    def conjugate(self) -> Block:
+        return DenseBlock(self.shape, self.matrix.conjugate())
+
+    def trace(self) -> Scalar:
+        return self.matrix.trace()
+
+    def __bool__(self) -> bool:
+        return bool(self.matrix)
+
+
+@dataclass(frozen=True, eq=False)
+class ThinBlock(Block):
+    """The sum of columnsᵀ · rows over its pieces. Both factors hold their vectors as rows."""
+
+    pieces: tuple[tuple[FieldMatrix, FieldMatrix], ...]
+
+    @staticmethod
+    def of(shape: Shape, columns: FieldMatrix, rows: FieldMatrix) -> "ThinBlock":
+        return ThinBlock(shape, ((columns, rows),))
+
+    def width(self) -> int:
+        return sum(rows.nrows() for _, rows in self.pieces)
+
+    def factors(self) -> tuple[FieldMatrix, FieldMatrix]:
+        if len(self.pieces) == 1:
+            return self.pieces[0]
+        columns, rows = (FieldMatrix.from_grid([[part] for part in side]) for side in zip(*self.pieces))
+        return columns, rows
+
+    def dense(self) -> FieldMatrix:
+        seminormal.require_block(self.shape)
+        columns, rows = self.factors()
+        return columns.transpose() @ rows
+
+    def over(self, field: Field) -> Block:
+        thin = ThinBlock(self.shape, tuple((c.over(field), r.over(field)) for c, r in self.pieces))
+        # Rounding would turn a difference of thin blocks into noise that no test could tell from zero.
+        return DenseBlock(self.shape, thin.dense()) if fields.is_floating(field) else thin
+
+    def times(self, scalar: Scalar) -> Block:
+        return ThinBlock(self.shape, tuple((columns, rows.times(scalar)) for columns, rows in self.pieces))
+
+    def star(self) -> Block:
+        columns, rows = self.factors()
+        return ThinBlock.of(
+            self.shape,
+            rows.columns_scaled(seminormal.inverse_weights(self.shape)),
+            columns.columns_scaled(seminormal.invariant_weights(self.shape)),
+        )
+
+    def conjugate(self) -> Block:
+        return ThinBlock(self.shape, tuple((c.conjugate(), r.conjugate()) for c, r in self.pieces))
+
+    def trace(self) -> Scalar:
+        return sum((rows @ columns.transpose()).trace() for columns, rows in self.pieces)
+
+    def spanning_columns(self) -> FieldMatrix:
+        columns, rows = self.factors()
+        return columns.transpose() @ rows.select(columns=skeleton(rows)[1])
+
+    def __bool__(self) -> bool:
+        pieces = [piece for piece in self.pieces if all(piece)]
+        if len(pieces) == 1 and pieces[0][0].nrows() == 1:
+            return True
+        return bool(pieces) and (bool(self.trace()) or bool(self.spanning_columns()))
+
+
+def trace_of_product(first: Block, second: Block) -> Scalar:
+    if isinstance(first, DenseBlock) and isinstance(second, DenseBlock):
+        return first.matrix.trace_of_product(second.matrix)
+    return (first * second).trace()

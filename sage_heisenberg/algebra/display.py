@@ -1,0 +1,51 @@
+"""How operators and states are shown. Nothing large is expanded for the sake of printing it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from sage.misc.latex import latex
+from sage.misc.repr import repr_lincomb
+
+from ..exact import fields
+from ..groups.permutations import cycle_string
+from ..kernels.shapes import format_shape
+from ..runtime.arguments import counted
+from .holdings import CharacterSum, Holding
+
+_WHOLE, _HEAD = 120, 8
+
+
+def linear_combination(length: int, pairs: Callable[[int], Sequence[tuple[str, Any]]], as_latex: bool) -> str:
+    """Show ``pairs(count)``, the first names and coefficients: all of them, or a few of very many."""
+    shown = pairs(length if length <= _WHOLE else _HEAD)
+    text = repr_lincomb(shown, is_latex=as_latex, repr_monomial=str, strip_one=True)
+    if length <= _WHOLE:
+        return text
+    return text + (rf" + \cdots \quad ({length} \text{{ terms}})" if as_latex else f" + ... ({length} terms)")
+
+
+def show_operator(holding: Holding, as_latex: bool) -> str:
+    if holding.scalar() == 0:
+        return "0"
+    if holding.is_listed() or holding.degree <= 4:
+        terms = holding.terms
+
+        def pairs(count: int) -> list[tuple[str, Any]]:
+            values = fields.from_coordinates(terms.field, terms.numerators[:count], terms.denominator)
+            return [(_name(images), value) for images, value in zip(terms.images[:count].tolist(), values)]
+
+        return linear_combination(len(terms), pairs, as_latex)
+    if isinstance(holding, CharacterSum):
+        character = holding.character
+        return f"e_{{{latex(character)}}}" if as_latex else f"Idempotent of {character}"
+    shapes = holding.support()
+    names = [format_shape(shape) for shape in shapes[:_HEAD]]
+    if as_latex:
+        ideals = [rf"\mathcal{{Z}}_{{{name}}}" for name in names] + [r"\cdots"] * (len(shapes) > _HEAD)
+        return r"\text{an operator in } " + r" \oplus ".join(ideals)
+    listed = ", ".join(names + ["..."] * (len(shapes) > _HEAD))
+    return f"Symmetry operator on {holding.degree} sites with {counted(len(shapes), 'block')}: {listed}"
+
+
+def _name(images: list[int]) -> str:
+    return str([image + 1 for image in images]) if len(images) < 10 else cycle_string(images)

@@ -1,0 +1,84 @@
+"""Young symmetrizers, and the paper's decomposition as written: in the group ring, with no transform."""
+
+from collections.abc import Sequence
+from math import factorial, prod
+from typing import Any
+
+import numpy as np
+from sage.combinat.symmetric_group_algebra import SymmetricGroupAlgebra
+from sage.combinat.tableau import StandardTableaux
+from sage.rings.rational_field import QQ
+
+from ..fourier.terms import Terms, require_dense, term_bytes
+from ..groups.permutations import list_shapes, sage_permutation
+from ..kernels.permutations import all_permutations, image_type
+from ..kernels.shapes import dimension, transposed
+from ..runtime.arguments import brief, read_integer
+from ..runtime.limits import require_memory
+
+
+def read_tableau(value: Any, degree: int) -> list[list[int]]:
+    try:
+        rows = [[read_integer(entry, "each entry") for entry in row] for row in value]
+    except TypeError:
+        raise TypeError(f"a tableau is a list of rows of integers, such as [[1, 2], [3]], not {brief(value)}") from None
+    entries, lengths = [entry for row in rows for entry in row], [len(row) for row in rows]
+    if len(set(entries)) < len(entries):
+        repeated = next(entry for entry in entries if entries.count(entry) > 1)
+        raise ValueError(f"the tableau {rows} has the repeated entry {repeated}; use each of 1 to {degree} once")
+    if sorted(entries) != list(range(1, degree + 1)):
+        raise ValueError(f"the entries of the tableau {rows} are not the sites; use each of 1 to {degree} once")
+    if lengths != sorted(lengths, reverse=True) or not lengths[-1]:
+        raise ValueError(f"the row lengths of the tableau {rows} are not a partition; put the longest row first")
+    return [[entry - 1 for entry in row] for row in rows]
+
+
+def symmetrizer(degree: int, lines: Sequence[Sequence[int]], signed: bool = False) -> Terms:
+    """Return the sum, with signs or without, of the permutations that keep each line's points together."""
+    total = Terms.from_pairs(QQ, degree, [(tuple(range(degree)), 1)])
+    for line in lines:
+        local = all_permutations(len(line))
+        images: np.ndarray = np.tile(np.arange(degree, dtype=image_type(degree)), (len(local), 1))
+        images[:, line] = np.array(line)[local]
+        inversions = sum((local[:, k : k + 1] > local[:, k:]).sum(axis=1) for k in range(len(line)))
+        total = total * Terms.collect(QQ, images, np.reshape((-1 if signed else 1) ** inversions, (-1, 1)))
+    return total
+
+
+def young_symmetrizer(degree: int, rows: list[list[int]]) -> Terms:
+    shape = tuple(map(len, rows))
+    length = prod(factorial(min(size, 100)) for size in shape + transposed(shape))
+    require_memory(length * term_bytes(degree, QQ), "this Young symmetrizer", "use a smaller tableau")
+    columns = [[row[k] for row in rows if len(row) > k] for k in range(shape[0])]
+    return symmetrizer(degree, rows) * symmetrizer(degree, columns, signed=True)
+
+
+def to_group_algebra(terms: Terms) -> Any:
+    algebra = SymmetricGroupAlgebra(terms.field, terms.degree)
+    keys = algebra.basis().keys()
+    return algebra._from_dict({keys(sage_permutation(images)): value for images, value in terms.pairs()})
+
+
+def decompose_in_group_ring(e: Terms, rows: int | None) -> list[Terms]:
+    """Run Algorithm 3.2 of the paper on Sage's own products, to share nothing with the fast path."""
+    require_dense(e.degree, e.field)
+    rest = to_group_algebra(e)
+    algebra = rest.parent()
+    product, identity = algebra.left_action_product, algebra.one_basis()
+    parts = []
+    for shape in list_shapes(e.degree, rows):
+        share = QQ((dimension(shape), factorial(e.degree)))  # the coefficient of 1 in a primitive idempotent
+        for tableau in StandardTableaux(list(shape)):
+            y = to_group_algebra(young_symmetrizer(e.degree, read_tableau(tableau, e.degree)).over(e.field))
+            # One pass is enough: rest · y is zero once its part is taken, and stays so for later rests.
+            if a := product(rest, y):
+                # As a · y = a / share, y · p · a = κ y with κ = a(p⁻¹) / share.
+                support = min(a.support())
+                h = product(a, algebra.monomial(support.inverse())) * (share / a[support])
+                f = product(h, algebra._from_dict({p.inverse(): value.conjugate() for p, value in h}))
+                parts.append(f * (share / f[identity]))
+                rest -= parts[-1]
+    return [
+        Terms.from_pairs(e.field, e.degree, [(tuple(image - 1 for image in p), value) for p, value in part])
+        for part in parts
+    ]
