@@ -1,0 +1,85 @@
+r"""
+Self-adjoint symmetry operators, Fourier transforms on `S_N`, and Heisenberg spectra.
+
+The algebra follows B. Fiedler, *Self-adjoint symmetry operators connected with the magnetic Heisenberg
+ring*, arXiv:0910.0447. The names exported here are the whole public interface; submodules are private.
+
+EXAMPLES::
+
+    sage: from sage_heisenberg import HeisenbergRing, SymmetryOperators
+    sage: e = SymmetryOperators(6).character_idempotent("dihedral", "1a")
+    sage: len(e.decompose())
+    8
+    sage: HeisenbergRing(6).is_conserved(e)
+    True
+"""
+
+from . import _start  # noqa: F401
+
+# isort: split
+from .algebra.commutation import CommutationSymmetry
+from .algebra.group_ring import SymmetryOperators
+from .algebra.operator import SymmetryOperator
+from .algebra.subgroup_classes import (
+    SubgroupClass,
+    commutation_symmetries_of_shape,
+    subgroup_class,
+    subgroup_classes,
+    subgroup_lattice,
+    subgroups,
+)
+from .algebra.surveys import subgroup_survey
+from .fourier.floating import fft, ifft
+from .fourier.permutation_bases import PermutationBasis, permutation_basis
+from .fourier.representations import YoungRepresentation
+from .groups.characters import Character
+from .kernels.lanczos import ConvergenceError
+from .plots import plot_lattice, plot_spectrum, plot_thermodynamics
+from .runtime.limits import TooLargeError, memory_limit, set_memory_limit
+from .spins.eigenstates import Eigenstate
+from .spins.models import HeisenbergModel, HeisenbergRing
+from .spins.sectors import Sector
+from .spins.space import SpinSpace
+from .spins.spectra import Level, Spectrum
+from .spins.states import SpinState
+from .spins.symmetry_classes import SymmetryClass
+from .storage.results import load_result, save_result
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Character",
+    "CommutationSymmetry",
+    "ConvergenceError",
+    "Eigenstate",
+    "HeisenbergModel",
+    "HeisenbergRing",
+    "Level",
+    "PermutationBasis",
+    "Sector",
+    "Spectrum",
+    "SpinSpace",
+    "SpinState",
+    "SubgroupClass",
+    "SymmetryClass",
+    "SymmetryOperator",
+    "SymmetryOperators",
+    "TooLargeError",
+    "YoungRepresentation",
+    "commutation_symmetries_of_shape",
+    "fft",
+    "ifft",
+    "load_result",
+    "memory_limit",
+    "permutation_basis",
+    "plot_lattice",
+    "plot_spectrum",
+    "plot_thermodynamics",
+    "save_result",
+    "set_memory_limit",
+    "subgroup_class",
+    "subgroup_classes",
+    "subgroup_lattice",
+    "subgroup_survey",
+    "subgroups",
+]

@@ -1,0 +1,51 @@
+"""Find the lexicographically first permutations whose matrices span a block."""
+
+import argparse
+from collections.abc import Iterator
+from typing import Any
+
+from ..fourier.permutation_bases import permutation_basis
+from ..kernels.shapes import dimension, format_shape
+from ..runtime.arguments import counted
+from ..runtime.limits import require_memory
+from . import options
+from .report import Report
+
+_ENDS = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--shape", type=options.shape, required=True, help="a partition, such as 4,2,1")
+    parser.add_argument("--algorithm", choices=("cosets", "search"), default="cosets", help="search is the paper's")
+    parser.add_argument("--proof", action="store_true", help="use rational arithmetic, which is much slower")
+    parser.add_argument("--all", action="store_true", help="show every member, not only the first and last")
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    basis = permutation_basis(arguments.shape, arguments.algorithm, proof=arguments.proof)
+    shape, abridged = basis._shape, len(basis) > 4 * _ENDS and not arguments.all
+
+    def members() -> list[list[int]]:
+        require_memory(600 * len(basis), "printing every member", "save the basis with --output")
+        return (basis._images().astype(int) + 1).tolist()
+
+    def records() -> Iterator[dict[str, Any]]:
+        return ({"number": k, "permutation": member} for k, member in enumerate(members(), start=1))
+
+    def ends() -> Iterator[dict[str, Any]]:
+        for k in [*range(_ENDS), None, *range(len(basis) - _ENDS, len(basis))]:
+            yield ({"number": None, "permutation": "..."} if k is None else {"number": k + 1, "permutation": basis[k]})
+
+    return Report(
+        title=f"The permutation basis of shape {format_shape(shape)}, of dimension {dimension(shape)}",
+        summary=counted(len(basis), "permutation") + ("; --all shows them all." if abridged else "."),
+        table=ends if abridged else records,
+        records=records,
+        data=lambda: {
+            "shape": list(shape),
+            "dimension": dimension(shape),
+            "count": len(basis),
+            "permutations": members(),
+        },
+        result=lambda: basis,
+    )

@@ -1,0 +1,62 @@
+"""The entry point: parse, run, print, and turn a failure into one line."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from .. import __version__
+from ..runtime.files import atomic_file, check_writable
+from ..runtime.limits import set_memory_limit
+from ..runtime.progress import showing_progress
+from ..storage.results import save_result
+from . import basis, decompose, options, spectrum, subgroups
+from .report import csv_text, print_json, print_table
+
+_COMMANDS = {"decompose": decompose, "basis": basis, "subgroups": subgroups, "spectrum": spectrum}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = options.Parser(prog="sage-heisenberg", description="Symmetry operators and Heisenberg spectra.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, module in _COMMANDS.items():
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.add_arguments(command)
+        options.add_output(command)
+    return parser
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    if arguments.memory is not None:
+        set_memory_limit(arguments.memory)
+    if arguments.output is not None:
+        check_writable(arguments.output)  # before the work, not after it
+    with showing_progress():
+        report = _COMMANDS[arguments.command].run(arguments)
+    if arguments.output is not None and arguments.output.lower().endswith(".csv"):
+        with atomic_file(arguments.output) as stream:
+            stream.write(csv_text(report).encode())
+    elif arguments.output is not None:
+        save_result(report.result(), arguments.output)
+    if arguments.csv:
+        sys.stdout.write(csv_text(report))
+    else:
+        (print_json if arguments.json else print_table)(report)
+    sys.stdout.flush()
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    try:
+        _run(_parser().parse_args(words))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the reader, such as head, has enough
+        return 141
+    except KeyboardInterrupt:
+        print("sage-heisenberg: interrupted", file=sys.stderr)
+        return 130
+    except (ArithmeticError, MemoryError, OSError, RuntimeError, TypeError, ValueError) as error:
+        cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else str(error)
+        print(f"sage-heisenberg: error: {' '.join(cause.split()) or type(error).__name__}", file=sys.stderr)
+        return 2 if isinstance(error, TypeError | ValueError) else 1
+    return 0

@@ -1,0 +1,86 @@
+"""Options that several commands share, and the workers that they ask for."""
+
+import argparse
+import os
+import re
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from fractions import Fraction
+from importlib import import_module
+from typing import Any, NoReturn
+
+from ..exact.parsing import parse_rational
+from ..runtime.relay import kill_children
+
+_THREAD_VARIABLES = ("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)  # an abbreviation would break when options are added
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -1/2 is a value, not an option
+
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message}; see {self.prog} --help")
+
+
+def positive(text: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,18}", text) or not int(text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
+    return int(text)
+
+
+def rational(text: str) -> Fraction:
+    try:
+        return parse_rational(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def shape(text: str) -> list[int]:
+    rows = re.split(r"\s*,\s*|\s+", text.strip("()[] "))
+    if not all(re.fullmatch(r"-?[0-9]{1,18}", row) for row in rows):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a partition such as 4,2,1")
+    return [int(row) for row in rows]
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("output and limits")
+    formats = group.add_mutually_exclusive_group()
+    formats.add_argument("--json", action="store_true", help="print JSON, and nothing else")
+    formats.add_argument("--csv", action="store_true", help="print CSV, and nothing else")
+    group.add_argument("--output", metavar="FILE", help="save the result for load_result; a FILE.csv gets CSV")
+    group.add_argument("--memory", metavar="SIZE", help="the memory that a job may plan to use, such as 32GB")
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("long runs")
+    places = group.add_mutually_exclusive_group()
+    places.add_argument("--jobs", type=positive, default=1, metavar="N", help="work in N processes")
+    places.add_argument("--scheduler", metavar="ADDRESS", help="work on the Dask cluster with this scheduler")
+    group.add_argument("--checkpoint", metavar="DIR", help="keep finished parts here, and resume from them")
+
+
+@contextmanager
+def workers(arguments: argparse.Namespace) -> Iterator[Executor | None]:
+    if arguments.scheduler is not None:
+        if not arguments.scheduler.strip():
+            raise ValueError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
+        try:
+            distributed = import_module("distributed")
+        except ImportError:
+            raise ValueError('--scheduler needs Dask; install it with pip install ".[dask]"') from None
+        with distributed.Client(arguments.scheduler, timeout=10) as client:
+            yield client.get_executor(pure=False)
+    elif arguments.jobs > 1:
+        for name in _THREAD_VARIABLES:
+            os.environ.setdefault(name, str(max(1, (os.cpu_count() or 1) // arguments.jobs)))
+        # Each thread feeds a process of its own which, unlike a process pool's, ends if we are killed.
+        with ThreadPoolExecutor(arguments.jobs) as executor:
+            try:
+                yield executor
+            finally:
+                kill_children()
+    else:
+        yield None

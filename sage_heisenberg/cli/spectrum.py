@@ -1,0 +1,92 @@
+"""List the levels of a Heisenberg ring, or of a bond list, by total spin and symmetry."""
+
+import argparse
+from typing import Any
+
+from ..groups.permutations import cycle_string
+from ..kernels.shapes import format_shape
+from ..plots import picture_format, plot_spectrum
+from ..runtime.arguments import counted
+from ..spins.models import HeisenbergModel, HeisenbergRing
+from ..spins.spectra import Level
+from . import options
+from .report import Report
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    model = parser.add_argument_group("the model")
+    model.add_argument("--sites", type=options.positive, metavar="N", help="a ring of N sites")
+    model.add_argument("--j", type=options.rational, help="the ring's coupling (default 1; negative: ferromagnet)")
+    model.add_argument("--j2", type=options.rational, help="the ring's coupling of next-nearest neighbours")
+    model.add_argument("--bonds", metavar="FILE", help="a bond list instead of a ring")
+    model.add_argument("--letters", type=options.positive, default=2, metavar="K", help="the SU(K) model (default 2)")
+    levels = parser.add_argument_group("the levels")
+    kinds = levels.add_mutually_exclusive_group()
+    kinds.add_argument("--spin", type=options.rational, help="keep one total spin, such as 0 or 1/2")
+    kinds.add_argument("--shape", type=options.shape, help="keep one shape, such as 4,4,4")
+    levels.add_argument("--momentum", type=int, metavar="k", help="keep the levels with momentum 2 pi k / N")
+    levels.add_argument("--lowest", type=options.positive, metavar="COUNT", help="keep the lowest levels")
+    levels.add_argument("--exact", action="store_true", help="give each energy's minimal polynomial")
+    levels.add_argument("--plot", metavar="FILE", help="draw the levels in a .png, .pdf or .svg file")
+    options.add_workers(parser)
+
+
+def _model(arguments: argparse.Namespace) -> HeisenbergModel:
+    if arguments.bonds is not None:
+        if arguments.j is not None or arguments.j2 is not None:
+            raise ValueError("--j and --j2 belong to a ring; with --bonds, put the couplings in the file")
+        return HeisenbergModel.from_file(arguments.bonds, arguments.letters, arguments.sites)
+    if arguments.sites is None:
+        raise ValueError("give a model: --sites N for a ring, or --bonds FILE")
+    return HeisenbergRing(
+        arguments.sites, 1 if arguments.j is None else arguments.j, arguments.j2 or 0, arguments.letters
+    )
+
+
+def _record(level: Level, exact: bool) -> dict[str, Any]:
+    return {
+        "energy": float(level.energy),
+        "shape": [int(row) for row in level.shape],
+        "spin": None if level.spin is None else float(level.spin),
+        "irrep": level.irrep.label(),
+        "momenta": level.momenta,
+        "parity": level.parity,
+        "degeneracy": level.degeneracy,
+    } | ({"minimal_polynomial": str(level.energy.minpoly())} if exact else {})
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    model = _model(arguments)
+    if arguments.plot is not None:
+        picture_format(arguments.plot)
+    wanted = {name: getattr(arguments, name) for name in ("spin", "shape", "momentum", "lowest", "exact", "checkpoint")}
+    with options.workers(arguments) as executor:
+        spectrum = model.spectrum(executor=executor, **wanted)
+    if arguments.plot is not None:
+        plot_spectrum(spectrum, arguments.plot)
+    records, group = [_record(level, arguments.exact) for level in spectrum], model._bonds.group
+
+    def table() -> Any:
+        for level, record in zip(spectrum, records):
+            yield {name.replace("_", " "): value for name, value in record.items()} | {
+                "energy": f"{record['energy']:z.12f}",
+                "shape": format_shape(tuple(level.shape)),
+                "spin": level.spin,
+                "momenta": None if level.momenta is None else ",".join(map(str, level.momenta)),
+            }
+
+    states = sum(level.degeneracy for level in spectrum)
+    return Report(
+        title=f"{model}; its symmetry group has order {group.order}",
+        summary=f"{counted(len(spectrum), 'level')} with {counted(states, 'state')}.",
+        table=table,
+        records=lambda: (record | {"irrep": f"chi_{record['irrep']}"} for record in records),
+        data=lambda: {
+            "sites": int(model.sites()),
+            "letters": arguments.letters,
+            "bonds": [[i, j, str(J)] for i, j, J in model.bonds()],
+            "group": {"order": group.order, "generators": [cycle_string(g) for g in group.generators]},
+            "levels": records,
+        },
+        result=lambda: spectrum,
+    )

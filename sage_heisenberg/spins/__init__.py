@@ -1,0 +1,1 @@
+"""The spin space, its symmetry classes, and Heisenberg models with their spectra."""

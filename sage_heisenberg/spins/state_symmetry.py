@@ -1,0 +1,60 @@
+"""The way back from a state to its symmetries."""
+
+from collections import defaultdict
+from itertools import groupby
+
+import numpy as np
+
+from ..algebra.blocks import DenseBlock
+from ..algebra.commutation import CommutationSymmetry
+from ..algebra.group_ring import SymmetryOperators
+from ..algebra.holdings import BlockSum, TermSum
+from ..algebra.ideals import projection
+from ..algebra.operator import SymmetryOperator
+from ..exact.fields import Field, Scalar
+from ..exact.matrices import FieldMatrix
+from ..fourier.terms import Terms
+from ..fourier.transform import block_of_young_subgroup
+from ..groups.homomorphisms import linear_character
+from ..groups.permutations import list_shapes
+from ..kernels.shapes import Shape
+from ..kernels.stabilisers import WordSearch
+
+Word = tuple[int, ...]  # letters counted from 0
+
+
+def largest_commutation_symmetry(degree: int, amplitudes: dict[Word, Scalar]) -> CommutationSymmetry:
+    """Find the stabiliser of u, then one permutation for each root of unity ε with c u = ε u."""
+    values = list(amplitudes.values())
+    colour = {value: number for number, value in enumerate(dict.fromkeys(values))}
+    search = WordSearch(np.array(list(amplitudes)), np.array([colour[value] for value in values]))
+    pairs = [(generator, values[0].parent().one()) for generator in search.stabiliser()]
+    phases = {values[0].parent().one()}
+    for phase in (value / values[0] for value in colour):
+        if phase in phases or phase * phase.conjugate() != 1 or any(phase * value not in colour for value in colour):
+            continue
+        if found := search.find(np.array([colour[phase * value] for value in values])):
+            pairs.append((found, phase))
+            while fresh := {phase * known for known in phases} - phases:
+                phases |= fresh
+    return CommutationSymmetry(SymmetryOperators(degree), linear_character(degree, pairs))
+
+
+def smallest_class_idempotent(degree: int, field: Field, amplitudes: dict[Word, Scalar]) -> SymmetryOperator:
+    """Join the right ideals of the components of a state.
+
+    The words with given letter counts span the left ideal of the sum y over a Young subgroup, with the
+    sorted word as y. A component b · y lies in the class of e exactly when e · b · y = b · y.
+    """
+    components = defaultdict(list)
+    for word, value in amplitudes.items():
+        components[tuple(sorted(word))].append((tuple(np.argsort(word, kind="stable").tolist()), value))
+    columns: dict[Shape, list[FieldMatrix]] = defaultdict(list)
+    for sorted_word, pairs in components.items():
+        counts = [len(list(run)) for _, run in groupby(sorted_word)]
+        shapes = [shape for shape in list_shapes(degree, len(counts)) if shape[0] >= max(counts)]
+        for shape, block in TermSum(Terms.from_pairs(field, degree, pairs)).blocks(shapes).items():
+            if image := block.dense() @ block_of_young_subgroup(shape, counts).over(field):
+                columns[shape].append(image)
+    spans = (DenseBlock(shape, FieldMatrix.from_grid([images])) for shape, images in columns.items())
+    return SymmetryOperators._wrap(BlockSum(degree, field, (projection(span, orthogonal=True) for span in spans)))

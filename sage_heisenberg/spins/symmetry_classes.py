@@ -1,0 +1,167 @@
+"""Symmetry classes: the subspaces of a spin space that right ideals give."""
+
+from functools import cached_property
+from itertools import combinations_with_replacement
+from typing import Any
+
+from sage.rings.integer import Integer
+from sage.rings.rational_field import QQ
+from sage.structure.sage_object import SageObject
+
+from ..algebra.commutation import CommutationSymmetry
+from ..algebra.group_ring import SymmetryOperators
+from ..algebra.holdings import BlockSum, CharacterSum
+from ..algebra.ideals import require_exact
+from ..algebra.operator import SymmetryOperator
+from ..exact.elimination import skeleton
+from ..exact.matrices import FieldMatrix
+from ..kernels.schur import count_words, words_of
+from ..runtime.arguments import brief
+from ..runtime.limits import require_memory
+from .states import SpinState, orbit_sum
+
+_SQUARED_TERMS = 3000
+
+
+def read_operator(value: Any, degree: int) -> SymmetryOperator:
+    """Accept an operator, or whatever converts to one, over its own field."""
+    return SymmetryOperators(degree, value.base_ring() if hasattr(value, "to_vector") else QQ)(value)
+
+
+class SymmetryClass(SageObject):
+    """
+    The states `a u` for an operator `a` and all `u`. Classes compare by inclusion, and have ``+`` and ``&``.
+
+    EXAMPLES::
+
+        sage: V, A = SpinSpace(3), SymmetryOperators(3)
+        sage: C = V.symmetry_class(1 + A((1, 2))); C
+        Symmetry class of dimension 6 on 3 sites and 2 letters
+        sage: V.ket([1, 1, 2]) in C, V.ket([1, 2, 1]) in C
+        (True, False)
+        sage: D = V.symmetry_class(1 + A((2, 3)))
+        sage: (C + D).dimension(), (C & D).dimension(), C & D <= C
+        (8, 4, True)
+    """
+
+    def __init__(self, space: Any, a: Any) -> None:
+        operator = a.idempotent().star() if isinstance(a, CommutationSymmetry) else read_operator(a, space._degree)
+        self._space, self._operator = space, read_operator(operator, space._degree)
+        require_exact(self._operator._holding, "a symmetry class")
+
+    def _repr_(self) -> str:
+        space = self._space
+        return f"Symmetry class of dimension {self.dimension()} on {space._degree} sites and {space._letters} letters"
+
+    def _latex_(self) -> str:
+        return rf"\mathcal{{H}}_{{\mathcal{{R}}}} \subseteq {self._space._latex_()}"
+
+    @cached_property
+    def _projector(self) -> SymmetryOperator:
+        """Any idempotent with this image. A short multiple of one needs no block at all."""
+        a = self._operator
+        if isinstance(a._holding, CharacterSum) or not a:
+            return a
+        if a._holding.is_listed() and len(a._holding.terms) <= _SQUARED_TERMS and (trace := a.coefficient(())):
+            square = a * a
+            if (factor := square.coefficient(()) / trace) and square == factor * a:
+                return a / factor
+        return self.idempotent()
+
+    @cached_property
+    def _idempotent(self) -> SymmetryOperator:
+        holding = self._operator._holding
+        visible = BlockSum(holding.degree, holding.field, holding.all_blocks(self._space._letters).values())
+        return SymmetryOperators._wrap(visible).self_adjoint_generator()
+
+    def idempotent(self) -> SymmetryOperator:
+        """
+        Return the orthogonal projection on this class: the one idempotent with (S) and no part in `J_0`.
+
+        EXAMPLES::
+
+            sage: SpinSpace(3).symmetry_class(1 - SymmetryOperators(3)((1, 2))).idempotent().shapes()
+            [[2, 1]]
+        """
+        return self._idempotent
+
+    def dimension(self) -> Integer:
+        """
+        Return the dimension. For an idempotent or a multiple of one it is a sum of characters.
+
+        EXAMPLES::
+
+            sage: y = SymmetryOperators(4).young_symmetrizer([[1, 3], [2, 4]])
+            sage: SpinSpace(4, K=4).symmetry_class(y).dimension()   # curvature tensors
+            20
+        """
+        return Integer(QQ(self._projector._holding.spin_trace(self._space._letters)))
+
+    def basis(self) -> list[SpinState]:
+        """
+        Return a basis, made of the images of words.
+
+        EXAMPLES::
+
+            sage: SpinSpace(2).symmetry_class(1 - SymmetryOperators(2)((1, 2))).basis()
+            [|1,2> - |2,1>]
+        """
+        space = self._space._over(self._operator.base_ring())
+        space._require_words(400, "a basis")
+        terms, field = self._operator._holding.terms.over(space.base_ring()), space.base_ring()
+        weights = [
+            tuple(map(letters.count, range(space._letters)))
+            for letters in combinations_with_replacement(range(space._letters), space._degree)
+        ]
+        require_memory(300 * max(map(count_words, weights)) ** 2, "this basis", "ask for its dimension")
+        found = []
+        for weight in weights:  # operators keep the letter counts of a word
+            words = [tuple(word) for word in words_of(weight).tolist()]
+            images = [dict(orbit_sum(terms, word)) for word in words]
+            entries = [image.get(word, field.zero()) for word in words for image in images]
+            _, independent = skeleton(FieldMatrix.from_entries(field, len(words), len(words), entries))
+            found += [space._state(images[k].items()) for k in independent]
+        return found
+
+    def __contains__(self, state: Any) -> bool:
+        if not isinstance(state, SpinState) or self._space._pushout_(state.parent()) is None:
+            return False
+        return bool(self._projector * state == state)
+
+    def _partner(self, other: Any) -> SymmetryOperator:
+        if not isinstance(other, SymmetryClass):
+            raise TypeError(f"expected another symmetry class, not {brief(other)}")
+        self._space._check_same_space(other._space)
+        return other.idempotent()
+
+    def __add__(self, other: "SymmetryClass") -> "SymmetryClass":
+        # Orthogonal projections are positive, so nothing cancels in their sum.
+        return SymmetryClass(self._space, self.idempotent() + self._partner(other))
+
+    def intersection(self, other: "SymmetryClass") -> "SymmetryClass":
+        """
+        Return the class of the states in both; ``C & D`` is the same.
+
+        EXAMPLES::
+
+            sage: V, A = SpinSpace(3), SymmetryOperators(3)
+            sage: V.symmetry_class(1 + A((1, 2))).intersection(V.symmetry_class(1 - A((2, 3)))).dimension()
+            0
+        """
+        theirs, whole = self._partner(other), (self + other).idempotent()
+        outside = (whole * 2 - self.idempotent() - theirs).self_adjoint_generator()
+        return SymmetryClass(self._space, whole - outside)
+
+    def __and__(self, other: "SymmetryClass") -> "SymmetryClass":
+        return self.intersection(other)
+
+    def __le__(self, other: "SymmetryClass") -> bool:
+        return self._partner(other) * self.idempotent() == self.idempotent()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, SymmetryClass) or self._space._pushout_(other._space) is None:
+            return False
+        return self.idempotent() == other.idempotent()
+
+    def __hash__(self) -> int:
+        return hash(self.dimension())

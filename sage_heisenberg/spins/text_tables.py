@@ -1,0 +1,87 @@
+"""From the bytes of a file to rows of cells, however it was saved."""
+
+import codecs
+import csv
+import io
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ..exact.parsing import is_number
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
+_SEPARATORS = (";", "\t", "|", " ", ",")
+_EDGE_DATA = re.compile(r"(\S+)\s+(\S+)\s+\{(.*)\}")
+_WEIGHT = re.compile(r"""['"](weight|J)['"]: (?:Fraction\((-?\d+), (\d+)\)|np\.\w+\(([^)]*)\)|([^,]*))""")
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+    is_comment: bool
+
+
+def decode(content: bytes) -> str:
+    if content.startswith(b"\x93NUMPY"):
+        table = np.atleast_2d(np.load(io.BytesIO(content), allow_pickle=False))
+        return "\n".join(" ".join(map(str, row)) for row in table)
+    if content.startswith(_ARCHIVES):
+        raise ValueError("this is a spreadsheet or an archive, not text; save or unpack it as CSV")
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and content.count(0) > len(content) // 4:
+        encoding = "utf-16-be" if content[0::2].count(0) > content[1::2].count(0) else "utf-16-le"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        # Which code page it is cannot matter: digits and separators are the same in all of them.
+        text = content.decode("cp1252", errors="replace") if encoding == "utf-8" else "\0"
+    if "\0" in text:
+        raise ValueError("this is not a text file, or it is cut off; save it as CSV")
+    return text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
+
+
+def content_lines(text: str) -> list[Line]:
+    """Return the lines that are not empty, numbered as an editor does."""
+    lines = []
+    for number, raw in enumerate(re.split(r"\r*\n|[\r\x85\u2028]", text), start=1):
+        line = re.sub(r"[^\S\t]", " ", raw).strip(" ")
+        is_comment = line.lstrip('\t"').startswith("#")
+        line = line.lstrip('\t"# ') if is_comment else _without_edge_data(line.partition("#")[0].strip(" "))
+        if line.strip(' \t,;|"'):
+            lines.append(Line(number, line, is_comment))
+    return lines
+
+
+def _without_edge_data(line: str) -> str:
+    """Turn NetworkX's ``0 1 {'weight': 0.5}`` into three cells; without a weight, the coupling is 1."""
+    if not (edge := _EDGE_DATA.fullmatch(line)):
+        return line
+    found = {match[1]: "/".join(filter(None, match.groups()[1:])) for match in _WEIGHT.finditer(edge[3])}
+    if edge[3].strip() and not found:
+        return line  # attributes of unknown meaning: the reader will refuse the line
+    return f"{edge[1]} {edge[2]} {found.get('J', found.get('weight', '1'))}"
+
+
+def split(text: str, separator: str) -> list[str]:
+    if separator == " ":
+        text = text.replace("\t", " ").strip()
+    return [
+        cell.strip().strip("'") for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
+    ]
+
+
+def choose_separator(lines: list[Line]) -> str:
+    """Return the separator that splits the most lines into numbers; on a tie, commas are decimal."""
+
+    def score(separator: str) -> int:
+        rows = (split(line.text, separator) for line in lines[:200])
+        return sum(sum(is_number(cell) and not cell.endswith(",") for cell in row) >= 2 for row in rows)
+
+    return max(_SEPARATORS, key=lambda separator: (score(separator), any(separator in ln.text for ln in lines)))
