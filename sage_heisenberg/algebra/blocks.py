@@ -10,8 +10,9 @@ from ..exact.matrices import FieldMatrix
 from ..fourier import seminormal
 from ..kernels.shapes import Shape, dimension
 
+Piece = tuple[FieldMatrix, FieldMatrix]
 
-@dataclass(frozen=True, eq=False)
+
 class Block(ABC):
     shape: Shape
 
@@ -47,7 +48,7 @@ class Block(ABC):
         if isinstance(self, ScalarBlock) and isinstance(other, ScalarBlock):
             return ScalarBlock(self.shape, self.value + other.value)
         if isinstance(self, ThinBlock) and isinstance(other, ThinBlock):
-            total = ThinBlock(self.shape, self.pieces + other.pieces)
+            total = ThinBlock(self.shape, self.pieces + other.pieces, self.trace() + other.trace())
             if total.width() <= dimension(self.shape):
                 return total
         return DenseBlock(self.shape, self.dense() + other.dense())
@@ -68,14 +69,30 @@ class Block(ABC):
             return ThinBlock.of(self.shape, columns @ self.dense().transpose(), rows)
         return DenseBlock(self.shape, self.dense() @ other.dense())
 
+    def equals_thin(self, thin: "ThinBlock") -> bool:
+        """Compare without adding up the pieces, whose denominators have a huge common multiple."""
+        columns, rows = thin.factors()
+        identity = FieldMatrix.identity(rows.field, rows.nrows())
+        if rows @ columns.transpose() != identity:
+            return self.dense() == thin.dense()
+        # The pieces are orthogonal idempotents. If this block fixes their vectors on both sides, it is
+        # their sum plus a rest that annihilates them, and a trace shows the rest to be zero.
+        matrix = self.dense()
+        if rows @ matrix != rows or columns @ matrix.transpose() != columns:
+            return False
+        if not self.star().conjugate().equals(self):
+            return matrix == thin.dense()
+        return self.trace() == self.norm_squared() == rows.nrows()
+
     def equals(self, other: "Block") -> bool:
-        if isinstance(self, DenseBlock) or type(self) is not type(other):
-            return self.dense() == other.dense()
-        return not self + other.times(-1)
+        if isinstance(self, ThinBlock) == isinstance(other, ThinBlock):
+            return not self + other.times(-1)
+        return self.equals_thin(other) if isinstance(other, ThinBlock) else other.equals(self)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class ScalarBlock(Block):
+    shape: Shape
     value: Scalar
 
     def dense(self) -> FieldMatrix:
@@ -101,8 +118,9 @@ class ScalarBlock(Block):
         return bool(self.value)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class DenseBlock(Block):
+    shape: Shape
     matrix: FieldMatrix
 
     def dense(self) -> FieldMatrix:
@@ -127,11 +145,11 @@ class DenseBlock(Block):
         return bool(self.matrix)
 
 
-@dataclass(frozen=True, eq=False)
 class ThinBlock(Block):
     """The sum of columnsᵀ · rows over its pieces. Both factors hold their vectors as rows."""
 
-    pieces: tuple[tuple[FieldMatrix, FieldMatrix], ...]
+    def __init__(self, shape: Shape, pieces: tuple[Piece, ...], trace: Scalar = None) -> None:
+        self.shape, self.pieces, self._trace = shape, pieces, trace
 
     @staticmethod
     def of(shape: Shape, columns: FieldMatrix, rows: FieldMatrix) -> "ThinBlock":
@@ -140,10 +158,10 @@ class ThinBlock(Block):
     def width(self) -> int:
         return sum(rows.nrows() for _, rows in self.pieces)
 
-    def factors(self) -> tuple[FieldMatrix, FieldMatrix]:
-        if len(self.pieces) == 1:
-            return self.pieces[0]
-        columns, rows = (FieldMatrix.from_grid([[part] for part in side]) for side in zip(*self.pieces))
+    def factors(self) -> Piece:
+        if len(pieces := self.pieces) == 1:
+            return pieces[0]
+        columns, rows = (FieldMatrix.from_grid([[part] for part in side]) for side in zip(*pieces))
         return columns, rows
 
     def dense(self) -> FieldMatrix:
@@ -171,7 +189,9 @@ class ThinBlock(Block):
         return ThinBlock(self.shape, tuple((c.conjugate(), r.conjugate()) for c, r in self.pieces))
 
     def trace(self) -> Scalar:
-        return sum((rows @ columns.transpose()).trace() for columns, rows in self.pieces)
+        if self._trace is None:
+            self._trace = sum((rows @ columns.transpose()).trace() for columns, rows in self.pieces)
+        return self._trace
 
     def spanning_columns(self) -> FieldMatrix:
         columns, rows = self.factors()
@@ -181,7 +201,35 @@ class ThinBlock(Block):
         pieces = [piece for piece in self.pieces if all(piece)]
         if len(pieces) == 1 and pieces[0][0].nrows() == 1:
             return True
-        return bool(pieces) and (bool(self.trace()) or bool(self.spanning_columns()))
+        if not pieces:
+            return False
+        return bool(self.trace()) or bool(self.spanning_columns())
+
+
+class ProjectionBlock(ThinBlock):
+    """The orthogonal projection along one row vector w: a primitive idempotent with (S).
+
+    It is G⁻¹ w† w / (w G⁻¹ w†). Only w is kept, in integers, which takes a quarter of the memory.
+    """
+
+    def __init__(self, shape: Shape, vector: FieldMatrix) -> None:
+        self.shape, self.vector = shape, vector
+
+    @property
+    def pieces(self) -> tuple[Piece, ...]:  # type: ignore[override]
+        column = self.vector.conjugate().columns_scaled(seminormal.inverse_weights(self.shape))
+        return ((column.times(~(self.vector @ column.transpose()).entry(0, 0)), self.vector),)
+
+    def over(self, field: Field) -> Block:
+        return (
+            super().over(field) if fields.is_floating(field) else ProjectionBlock(self.shape, self.vector.over(field))
+        )
+
+    def trace(self) -> Scalar:
+        return self.vector.field.one()
+
+    def __bool__(self) -> bool:
+        return True
 
 
 def trace_of_product(first: Block, second: Block) -> Scalar:

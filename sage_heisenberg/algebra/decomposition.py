@@ -1,17 +1,21 @@
 """Splitting an idempotent with (S) into primitive ones, block by block."""
 
 from concurrent.futures import Executor
+from math import lcm
 from typing import Any
 
+import numpy as np
+
 from ..exact import fields
-from ..exact.elimination import independent_columns, orthogonalise
+from ..exact.elimination import independent_columns, triangularise
 from ..exact.matrices import FieldMatrix
-from ..fourier.seminormal import inverse_weights
+from ..fourier.seminormal import inverse_weights, star
 from ..kernels.shapes import Shape, dimension
+from ..kernels.tableaux import tableaux
 from ..runtime.limits import require_memory
 from ..runtime.progress import track
 from ..runtime.tasks import Folder, run_parts
-from .blocks import Block, ScalarBlock, ThinBlock
+from .blocks import Block, ProjectionBlock
 from .encoding import decode_holding, encode_holding
 from .holdings import BlockSum, Holding, TermSum
 
@@ -30,40 +34,46 @@ def require_parts(ranks: dict[Shape, int], field: fields.Field) -> None:
     )
 
 
-def split_block(block: Block, rank: int) -> ThinBlock:
-    """Return the block of an idempotent with (S) as a sum of orthogonal projections of rank one.
+def split_block(block: Block, rank: int, verify: bool = False) -> list[Holding]:
+    """Return the primitive parts of one block of an idempotent with (S)."""
+    shape, matrix = block.shape, block.dense()
+    lowered = matrix.lowered()
+    rows = lowered if rank == dimension(shape) else _orthogonal_rows(shape, lowered, rank)
+    if verify:
+        verify_split(shape, lowered, rows)
+    rows = rows.raised(matrix.field)
+    return [BlockSum(sum(shape), rows.field, [ProjectionBlock(shape, rows.select([k]))]) for k in range(rank)]
 
-    For a self-adjoint projection P, the Gram matrix of some of its rows is a submatrix of P G⁻¹, so
-    Gram–Schmidt needs no products of long vectors until the last step.
+
+def _orthogonal_rows(shape: Shape, matrix: FieldMatrix, rank: int) -> FieldMatrix:
+    """Return an orthogonal basis of the row space of a self-adjoint projection P, in integers.
+
+    The Gram matrix of some rows of P is a submatrix of P G⁻¹, and the diagonal G⁻¹ does not change the
+    elimination. So Gram–Schmidt needs long vectors only in its last step.
     """
-    weights, matrix = inverse_weights(block.shape), block.dense()
-    if isinstance(block, ScalarBlock):
-        columns = rows = matrix
-    else:
-        chosen = independent_columns(matrix, rank)
-        transform, norms = orthogonalise(matrix.select(chosen, chosen).columns_scaled([weights[t] for t in chosen]))
-        rows = transform @ matrix.select(chosen)
-        columns = rows.conjugate().columns_scaled(weights).rows_times([~norm for norm in norms])
-    return ThinBlock(block.shape, tuple((columns.select([k]), rows.select([k])) for k in range(rank)))
+    # Tableaux sorted by their first letters give entries half as long as in last-letter order.
+    order = np.lexsort(tableaux(shape).rows[::-1]).tolist()
+    chosen = [order[k] for k in independent_columns(matrix.select(columns=order), rank)]
+    return triangularise(matrix.select(chosen, chosen)) @ matrix.select(chosen).times(matrix.denominator())
 
 
-def verify_split(block: Block, split: ThinBlock) -> None:
-    """Raise unless the pieces are primitive, orthogonal idempotents with (S) whose sum is ``block``."""
-    columns, rows = split.factors()
-    if rows @ columns.transpose() != FieldMatrix.identity(rows.field, len(split.pieces)):
-        raise ArithmeticError("verification failed: the parts are not orthogonal idempotents of rank one")
-    # An idempotent u wᵀ has (S) exactly when u is a multiple of G⁻¹ w̄.
-    mirrored = rows.conjugate().columns_scaled(inverse_weights(block.shape))
-    norms = [(mirrored.select([k]) @ row.transpose()).entry(0, 0) for k, (_, row) in enumerate(split.pieces)]
-    if columns.rows_times(norms) != mirrored:
-        raise ArithmeticError("verification failed: a part lacks property (S)")
-    if columns.transpose() @ rows != block.dense():
+def verify_split(shape: Shape, matrix: FieldMatrix, rows: FieldMatrix) -> None:
+    """Raise unless the projections along the rows are orthogonal and sum to ``matrix``.
+
+    Each is primitive and has (S) by its form. A self-adjoint matrix that fixes the rows is their sum plus
+    a rest, and the trace of its square counts the rows only if that rest is zero.
+    """
+    # Clearing denominators first spares a gcd for every entry of every product.
+    weights, scale = inverse_weights(shape), matrix.denominator()
+    common, integers = lcm(*(int(weight.denominator()) for weight in weights)), matrix.times(scale)
+    gram = rows.columns_scaled([common * weight for weight in weights]) @ rows.dagger()
+    norms = [gram.entry(k, k) for k in range(rows.nrows())]
+    if not all(norms) or gram != FieldMatrix.identity(rows.field, len(norms)).rows_times(norms):
+        raise ArithmeticError("verification failed: the parts are not orthogonal")
+    if star(shape, integers).conjugate() != integers:
+        raise ArithmeticError("verification failed: the idempotent lacks property (S)")
+    if rows @ integers != rows.times(scale) or integers.trace_of_product(integers) != len(norms) * scale**2:
         raise ArithmeticError("verification failed: the parts do not sum to the idempotent")
-
-
-def parts_of(split: ThinBlock) -> list[Holding]:
-    field = split.pieces[0][0].field
-    return [BlockSum(sum(split.shape), field, [ThinBlock(split.shape, (piece,))]) for piece in split.pieces]
 
 
 def decompose_in_blocks(
@@ -73,7 +83,7 @@ def decompose_in_blocks(
     require_parts(ranks, e.field)
     if executor is None and checkpoint is None:
         blocks = e.blocks(ranks)
-        return [part for s in track(ranks, "shapes") for part in parts_of(split_block(blocks[s], ranks[s]))]
+        return [part for s in track(ranks, "shapes") for part in split_block(blocks[s], ranks[s])]
     # A worker transforms a short sum itself; anything else travels as the one block that it needs.
     short = e.is_listed() and len(e.terms) <= 10_000
     sources = [TermSum(e.terms) if short else BlockSum(e.degree, e.field, e.blocks([s]).values()) for s in ranks]
@@ -85,4 +95,4 @@ def decompose_in_blocks(
 def _split_part(job: Any) -> Any:
     source, shape, rank = job
     (block,) = decode_holding(source).blocks([tuple(shape)]).values()
-    return [encode_holding(part) for part in parts_of(split_block(block, rank))]
+    return [encode_holding(part) for part in split_block(block, rank)]

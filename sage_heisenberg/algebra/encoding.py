@@ -11,7 +11,7 @@ from ..fourier.terms import Terms
 from ..groups.encoding import decode_character, encode_character
 from ..groups.permutations import read_degree, read_shape
 from ..kernels.shapes import dimension
-from .blocks import Block, DenseBlock, ScalarBlock, ThinBlock
+from .blocks import Block, DenseBlock, ProjectionBlock, ScalarBlock, ThinBlock
 from .holdings import BlockSum, CharacterSum, Holding, TermSum
 
 
@@ -48,6 +48,8 @@ def _encode_block(field: Field, block: Block) -> dict:
     data = {"shape": list(block.shape)}
     if isinstance(block, ScalarBlock):
         return data | {"scalar": encoding.encode_scalar(field, block.value)}
+    if isinstance(block, ProjectionBlock):
+        return data | {"projection": encoding.encode_matrix(block.vector)}
     if isinstance(block, ThinBlock):
         return data | dict(zip(("columns", "rows"), map(encoding.encode_matrix, block.factors())))
     return data | {"matrix": encoding.encode_matrix(block.dense())}
@@ -57,6 +59,11 @@ def _decode_block(degree: int, field: Field, data: Any) -> Block:
     shape = read_shape(data["shape"], degree)
     if "scalar" in data:
         return ScalarBlock(shape, encoding.decode_scalar(field, data["scalar"]))
+    if "projection" in data:
+        vector = encoding.decode_matrix(field, dimension(shape), data["projection"])
+        if vector.nrows() != 1 or not vector:
+            raise ValueError("a projection needs one vector that is not zero")
+        return ProjectionBlock(shape, vector)
     if "matrix" in data:
         matrix = encoding.decode_matrix(field, dimension(shape), data["matrix"])
         check_block_size(shape, (matrix.nrows(), matrix.ncols()))

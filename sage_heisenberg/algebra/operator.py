@@ -1,6 +1,7 @@
 r"""Symmetry operators: the elements of the group ring of `S_N`."""
 
 from concurrent.futures import Executor
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -87,7 +88,7 @@ class SymmetryOperator(AlgebraElement):
         """Name the usual mistakes, of which Sage's coercion would only say "unsupported operand"."""
         if isinstance(other, SymmetryOperator):
             check_same_degree(self._holding.degree, other._holding.degree)
-        return other.item() if isinstance(other, np.generic) else other
+        return fields.read_scalar(other) if isinstance(other, np.generic | Fraction) else other
 
     def __add__(self, other: Any) -> Any:
         return AlgebraElement.__add__(self, self._checked(other))
@@ -97,6 +98,15 @@ class SymmetryOperator(AlgebraElement):
 
     def __mul__(self, other: Any) -> Any:
         return AlgebraElement.__mul__(self, self._checked(other))
+
+    def __radd__(self, scalar: Any) -> Any:
+        return self + fields.read_scalar(scalar)
+
+    def __rsub__(self, scalar: Any) -> Any:
+        return -self + fields.read_scalar(scalar)
+
+    def __rmul__(self, scalar: Any) -> Any:
+        return self * fields.read_scalar(scalar)
 
     def __truediv__(self, other: Any) -> Any:
         return self * ~(other if isinstance(other, SymmetryOperator) else fields.read_scalar(other))

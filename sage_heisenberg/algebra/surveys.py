@@ -11,7 +11,7 @@ from ..groups.permutations import cycle_string, list_shapes
 from ..kernels.shapes import Shape
 from ..runtime.arguments import brief, read_letters
 from ..runtime.tasks import Folder, run_parts
-from .decomposition import parts_of, ranks_of_idempotent, require_parts, split_block, verify_split
+from .decomposition import ranks_of_idempotent, require_parts, split_block
 from .encoding import encode_holding
 from .holdings import CharacterSum
 from .subgroup_classes import SubgroupClass, subgroup_classes
@@ -98,9 +98,5 @@ def _decomposition_part(job: Any) -> Any:
     degree, generators, label, shape, keep = job
     character = read_character(label, decode_group(generators, degree))
     (block,) = CharacterSum(character, character._field).blocks([tuple(shape)]).values()
-    split = split_block(block, character._rank(block.shape))
-    verify_split(block, split)
-    return {
-        "count": len(split.pieces),
-        "parts": [encode_holding(part) for part in parts_of(split)] if keep else [],
-    }
+    parts = split_block(block, character._rank(block.shape), verify=True)
+    return {"count": len(parts), "parts": [encode_holding(part) for part in parts] if keep else []}

@@ -1,7 +1,8 @@
 """Young symmetrizers, and the paper's decomposition as written: in the group ring, with no transform."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import factorial, prod
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ from sage.rings.rational_field import QQ
 
 from ..fourier.terms import Terms, require_dense, term_bytes
 from ..groups.permutations import list_shapes, sage_permutation
-from ..kernels.permutations import all_permutations, image_type
+from ..kernels.permutations import all_permutations, image_type, inverse
 from ..kernels.shapes import dimension, transposed
 from ..runtime.arguments import brief, read_integer
 from ..runtime.limits import require_memory
+from ..runtime.progress import track
 
 
 def read_tableau(value: Any, degree: int) -> list[list[int]]:
@@ -59,26 +61,20 @@ def to_group_algebra(terms: Terms) -> Any:
     return algebra._from_dict({keys(sage_permutation(images)): value for images, value in terms.pairs()})
 
 
-def decompose_in_group_ring(e: Terms, rows: int | None) -> list[Terms]:
-    """Run Algorithm 3.2 of the paper on Sage's own products, to share nothing with the fast path."""
+def decompose_in_group_ring(e: Terms, rows: int | None, product: Callable[[Terms, Terms], Terms] = mul) -> list[Terms]:
+    """Run Algorithm 3.2 of the paper, multiplying term by term."""
     require_dense(e.degree, e.field)
-    rest = to_group_algebra(e)
-    algebra = rest.parent()
-    product, identity = algebra.left_action_product, algebra.one_basis()
-    parts = []
-    for shape in list_shapes(e.degree, rows):
+    rest, parts = e, []
+    for shape in track(list_shapes(e.degree, rows), "shapes"):
         share = QQ((dimension(shape), factorial(e.degree)))  # the coefficient of 1 in a primitive idempotent
+        # One pass is enough: rest · y is zero once its part is taken, and stays so for later rests.
         for tableau in StandardTableaux(list(shape)):
-            y = to_group_algebra(young_symmetrizer(e.degree, read_tableau(tableau, e.degree)).over(e.field))
-            # One pass is enough: rest · y is zero once its part is taken, and stays so for later rests.
-            if a := product(rest, y):
+            y = young_symmetrizer(e.degree, read_tableau(tableau, e.degree)).over(e.field)
+            if len(a := product(rest, y)):
                 # As a · y = a / share, y · p · a = κ y with κ = a(p⁻¹) / share.
-                support = min(a.support())
-                h = product(a, algebra.monomial(support.inverse())) * (share / a[support])
-                f = product(h, algebra._from_dict({p.inverse(): value.conjugate() for p, value in h}))
-                parts.append(f * (share / f[identity]))
-                rest -= parts[-1]
-    return [
-        Terms.from_pairs(e.field, e.degree, [(tuple(image - 1 for image in p), value) for p, value in part])
-        for part in parts
-    ]
+                first, value = next(a.pairs())
+                h = product(a, Terms.from_pairs(e.field, e.degree, [(inverse(first), share / value)]))
+                f = product(h, h.star().conjugate())
+                parts.append(f.times(share / f.coefficient(tuple(range(e.degree)))))
+                rest = rest + parts[-1].times(-1)
+    return parts

@@ -1,33 +1,26 @@
 """Exact elimination on field matrices: pivots, inverses and orthogonalisation."""
 
 from collections.abc import Iterator
+from itertools import islice
+from math import isqrt, prod
 from typing import Any
 
-from sage.rings.finite_rings.finite_field_constructor import GF
+import numpy as np
+from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 
-from ..kernels.modular import DENSE_PRIMES, primes_below
+from ..kernels.modular import SPARSE_PRIMES, balanced, narrowed, reconstruct
+from ..kernels.triangular import lower_eliminator
 from . import fields
-from .fields import Scalar
 from .matrices import FieldMatrix
+from .reductions import finite_images, split_primes
 
 
 def _reductions(matrix: FieldMatrix) -> Iterator[Any]:
-    """Yield images of the matrix over finite fields, in which its rank can only drop."""
+    """Yield images of the matrix in which its rank can only drop."""
     if fields.ground(matrix.field) is not QQ:
-        yield matrix.parts[0]
-        return
-    cleared = [part._clear_denom() for part in matrix.parts]
-    polynomial = matrix.field.polynomial() if fields.is_extension(matrix.field) else QQ["x"].gen()
-    for prime in primes_below(DENSE_PRIMES):
-        if any(denominator % prime == 0 for denominator in [polynomial.denominator(), *(d for _, d in cleared)]):
-            continue
-        for root in polynomial.__pari__().polrootsmod(prime).lift()[:1]:
-            images = [integers._mod_int(prime) for integers, _ in cleared]
-            ring = images[0].base_ring()
-            scales = [ring(GF(prime)(int(root)) ** power / d) for power, (_, d) in enumerate(cleared)]
-            terms = [image._lmul_(scale) for image, scale in zip(images, scales)]
-            yield sum(terms[1:], terms[0])
+        return iter(matrix.parts)
+    return (images[0] for _, images in finite_images(matrix))
 
 
 def independent_columns(matrix: FieldMatrix, rank: int) -> list[int]:
@@ -69,18 +62,47 @@ def solve(square: FieldMatrix, right: FieldMatrix) -> FieldMatrix:
     )
 
 
-def orthogonalise(gram: FieldMatrix) -> tuple[FieldMatrix, list[Scalar]]:
-    """Return the unit lower triangular T and the norms with T · gram · T† = diag(norms).
+def triangularise(matrix: FieldMatrix) -> FieldMatrix:
+    """Return a lower triangular T that makes T · matrix upper triangular; no leading minor may vanish.
 
-    This is Gram–Schmidt without square roots, by halves, so that the work is in matrix products.
+    For a Gram matrix this is Gram–Schmidt without square roots. In rational arithmetic it would add
+    fractions whose common denominator is a hundred times as long as the answer, so T is found modulo
+    more and more primes, until it can be recovered and one exact product proves it.
     """
-    size = gram.nrows()
-    if size == 1:
-        return FieldMatrix.identity(gram.field, 1), [gram.entry(0, 0)]
-    head, tail = range(size // 2), range(size // 2, size)
-    first, first_norms = orthogonalise(gram.select(head, head))
-    overlaps = first @ gram.select(head, tail)
-    shadows = overlaps.rows_times([~norm for norm in first_norms]).dagger()
-    second, second_norms = orthogonalise(gram.select(tail, tail) - shadows @ overlaps)
-    zero = FieldMatrix.zero(gram.field, len(head), len(tail))
-    return FieldMatrix.from_grid([[first, zero], [-(second @ (shadows @ first)), second]]), first_norms + second_norms
+    field, size = matrix.field, matrix.nrows()
+    if fields.ground(field) is not QQ:
+        return FieldMatrix(field, [~matrix.parts[0].LU(pivot="nonzero")[1]])
+    numerators, supply = narrowed(matrix.coordinates()[0]), split_primes(field, SPARSE_PRIMES)
+    lower = np.tril_indices(size)
+    primes: list[int] = []
+    images = []
+    while True:
+        for split in islice(supply, 2 + len(primes) // 3):
+            found = np.array([lower_eliminator(image, split.prime)[lower] for image in split.embed(numerators)])
+            if found[:, 0].all():
+                primes.append(split.prime)
+                images.append(split.interpolate(found))
+        # The last row has the longest entries, so it tells cheaply whether more primes are needed.
+        if not primes or _cleared(reconstruct([image[-size:] for image in images], primes), prod(primes)) is None:
+            continue
+        lifted, table = reconstruct(images, primes), np.zeros((size, size, fields.degree(field)), object)
+        rows = [_cleared(row, prod(primes)) for row in np.split(lifted, np.cumsum(range(1, size)))]
+        if all(row is not None for row in rows):
+            table[lower] = np.concatenate(rows)
+            transform = FieldMatrix.from_coordinates(field, table)
+            if not np.tril(((transform @ matrix).coordinates()[0] != 0).any(axis=2), -1).any():
+                return transform
+
+
+def _cleared(images: np.ndarray, modulus: int) -> Any:
+    """Return the numerators, over a common denominator, of the short fractions with these residues."""
+    numerators, bound, denominator = images.astype(object), isqrt(modulus // 2), 1
+    while len(long := numerators[abs(numerators) > bound]):
+        try:
+            factor = int(Integer(long[0]).rational_reconstruction(Integer(modulus)).denominator())
+        except (ArithmeticError, ValueError):
+            return None
+        if factor == 1 or (denominator := denominator * factor) > bound:
+            return None
+        numerators = balanced(numerators * factor, modulus)
+    return numerators

@@ -13,11 +13,17 @@ from typing import Any
 import numpy as np
 from sage.categories.pushout import pushout
 from sage.categories.rings import Rings
+from sage.matrix.constructor import matrix
 from sage.rings.abc import ComplexField, RealField, SymbolicRing
 from sage.rings.complex_double import CDF
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
-from sage.rings.number_field.number_field import CyclotomicField, NumberField_absolute, NumberField_cyclotomic
+from sage.rings.number_field.number_field import (
+    CyclotomicField,
+    NumberField,
+    NumberField_absolute,
+    NumberField_cyclotomic,
+)
 from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
 from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
@@ -191,6 +197,16 @@ def generator_powers(field: Field) -> list[Scalar]:
 @lru_cache(maxsize=64)
 def conjugate_basis(field: Field) -> list[Scalar]:
     return [element.conjugate() for element in basis(field)]
+
+
+@lru_cache(maxsize=64)
+def real_subfield(field: Field) -> tuple[Field, list[Scalar], list[Scalar]]:
+    """Return the real subfield of a cyclotomic field, its basis's images, and those of a retraction on it."""
+    generator = field.gen() + ~field.gen()
+    subfield = NumberField(generator.minpoly(), "t")
+    up = [generator**power for power in range(degree(subfield))]
+    inclusion = matrix(QQ, [element.list() for element in up])
+    return subfield, up, [subfield(row.list()) for row in inclusion.solve_right(matrix.identity(QQ, len(up)))]
 
 
 def number_field_of(values: Sequence[Scalar]) -> tuple[Field, list[Scalar], Any]:

@@ -156,6 +156,17 @@ class FieldMatrix:
             return _expand(field, self.parts, fields.basis(self.field))
         return FieldMatrix.from_entries(field, self.nrows(), self.ncols(), [field(x) for x in self.entries()])
 
+    def lowered(self) -> "FieldMatrix":
+        """Move a real cyclotomic matrix to the real subfield, where a product takes a quarter of the work."""
+        if not isinstance(self.field, fields.NumberField_cyclotomic) or len(self.parts) < 4 or self != self.conjugate():
+            return self
+        subfield, _, down = fields.real_subfield(self.field)
+        return _expand(subfield, self.parts, down)
+
+    def raised(self, field: Field) -> "FieldMatrix":
+        """Undo ``lowered``."""
+        return self if self.field is field else _expand(field, self.parts, fields.real_subfield(field)[1])
+
     def __bool__(self) -> bool:
         return any(self.parts)
 
@@ -191,6 +202,9 @@ class FieldMatrix:
         """Multiply row i by the rational number ``scales[i]``."""
         ring = fields.ground(self.field)
         return FieldMatrix(self.field, (_rows_scaled(part, scales, ring) for part in self.parts))
+
+    def denominator(self) -> int:
+        return lcm(*(int(part.denominator()) for part in self.parts)) if fields.ground(self.field) is QQ else 1
 
     def columns_scaled(self, scales: Sequence[Scalar]) -> "FieldMatrix":
         return self.transpose().rows_scaled(scales).transpose()

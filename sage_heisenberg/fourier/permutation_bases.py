@@ -16,7 +16,7 @@ from ..groups.permutations import read_permutation, read_shape, sage_partition, 
 from ..kernels import lexicographic
 from ..kernels.lexicographic import Arithmetic, ModularArithmetic
 from ..kernels.modular import DENSE_PRIMES, balanced, primes_below, reduce, residues
-from ..kernels.permutations import LARGEST_RANKED_DEGREE, ranks, transposition, unrank
+from ..kernels.permutations import LARGEST_RANKED_DEGREE, inverses, ranks, transposition, unrank
 from ..kernels.shapes import Shape, dimension, format_shape, transposed
 from ..runtime.arguments import brief, counted, read_choice, read_integer
 from ..runtime.limits import require_memory
@@ -113,8 +113,9 @@ class _RationalArithmetic:
         form = _as_matrix(matrix).echelon_form()
         return _as_array(form)[: len(form.pivots())], np.array(form.pivots(), int)
 
-    def times_permutation(self, matrix: np.ndarray, shape: Shape, images: Sequence[int]) -> np.ndarray:
-        return _as_array(_as_matrix(matrix) * permutation_matrices(shape, [images], "seminormal")[0].parts[0])
+    def times_permutations(self, matrix: np.ndarray, shape: Shape, images: np.ndarray) -> np.ndarray:
+        factors = permutation_matrices(shape, inverses(images), "seminormal")
+        return np.stack([_as_array(_as_matrix(matrix) * factor.parts[0]) for factor in factors], axis=1)
 
     def fingerprint(self, matrix: np.ndarray) -> bytes:
         return str(matrix.tolist()).encode()

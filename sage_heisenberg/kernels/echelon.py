@@ -6,7 +6,7 @@ Sage has these too, but copying an array into one of its matrices costs more tha
 import numpy as np
 
 from .jit import kernel
-from .modular import DENSE_TERMS, reduce, reduce_scalar
+from .modular import DENSE_TERMS, inverse_modulo, reduce, reduce_scalar
 
 _SMALL = 24
 
@@ -57,7 +57,7 @@ def _gauss_jordan(matrix: np.ndarray, prime: int) -> tuple[np.ndarray, np.ndarra
             continue
         pivots[i] = pivot
         row = matrix[i, pivot:]
-        inverse = _inverse(int(row[0]) % prime, prime)
+        inverse = inverse_modulo(int(row[0]) % prime, prime)
         for j in range(len(row)):
             row[j] = reduce_scalar(reduce_scalar(row[j], modulus, reciprocal) * inverse, modulus, reciprocal)
         for other in range(len(matrix)):
@@ -72,14 +72,3 @@ def _gauss_jordan(matrix: np.ndarray, prime: int) -> tuple[np.ndarray, np.ndarra
         for j in range(matrix.shape[1]):
             rows[i, j] = reduce_scalar(matrix[kept[i], j], modulus, reciprocal)
     return rows, pivots[kept]
-
-
-@kernel
-def _inverse(value: int, prime: int) -> int:
-    result, exponent = 1, prime - 2
-    while exponent:
-        if exponent & 1:
-            result = result * value % prime
-        value = value * value % prime
-        exponent >>= 1
-    return result

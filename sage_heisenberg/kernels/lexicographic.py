@@ -3,7 +3,8 @@
 Both algorithms run in any ``Arithmetic``. The manual's page on the star map proves the recursion.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from hashlib import blake2b
 from math import factorial
 from typing import Protocol
@@ -14,10 +15,11 @@ from ..runtime.progress import track
 from .echelon import echelon, product
 from .modular import reduce
 from .permutations import LARGEST_RANKED_DEGREE, reduced_word, unrank
-from .rotations import apply_permutation
+from .rotations import apply_sums
 from .shapes import Shape, dimension, removals
 
 State = dict[Shape, np.ndarray]
+_FEW_ROWS = 80
 
 
 class Arithmetic(Protocol):
@@ -29,8 +31,8 @@ class Arithmetic(Protocol):
 
     def echelon(self, matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]: ...
 
-    def times_permutation(self, matrix: np.ndarray, shape: Shape, images: Sequence[int]) -> np.ndarray:
-        """Return matrix · D(p) in the seminormal form."""
+    def times_permutations(self, matrix: np.ndarray, shape: Shape, images: np.ndarray) -> np.ndarray:
+        """Return matrix · D(p⁻¹) in the seminormal form, as an array [row, permutation, column]."""
 
     def fingerprint(self, matrix: np.ndarray) -> bytes: ...
 
@@ -51,8 +53,8 @@ class ModularArithmetic:
     def echelon(self, matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return echelon(matrix, self.prime)
 
-    def times_permutation(self, matrix: np.ndarray, shape: Shape, images: Sequence[int]) -> np.ndarray:
-        return apply_permutation(shape, np.argsort(images), matrix.T, self.prime, dual=True).T
+    def times_permutations(self, matrix: np.ndarray, shape: Shape, images: np.ndarray) -> np.ndarray:
+        return apply_sums(shape, images, np.eye(len(images)), matrix.T, self.prime, dual=True).transpose(2, 0, 1)
 
     def fingerprint(self, matrix: np.ndarray) -> bytes:
         return blake2b(matrix.astype(np.int32).tobytes()).digest()
@@ -92,30 +94,46 @@ def ranks_by_cosets(shape: Shape, arithmetic: Arithmetic) -> np.ndarray:
     return members[0]
 
 
+@lru_cache(maxsize=128)
+def _inverse_cosets(size: int) -> np.ndarray:
+    """Generators are numbered from the far end, so the representative of coset i moves the last point down by i."""
+    return np.array([(*range(k), size - 1, *range(k, size - 1)) for k in range(size - 1, -1, -1)], np.int32)
+
+
 def _split(state: State, size: int, arithmetic: Arithmetic) -> dict[int, State]:
     """Return the states of those cosets of S_(size - 1) that contribute members."""
     stacks: dict[Shape, list[np.ndarray]] = {}
     for shape, matrix in state.items():
-        # Generators are numbered from the far end, so coset i moves the last point down by i.
-        moves = [(*range(k), *range(k + 1, size), k) for k in range(size - 1, -1, -1)]
-        images = np.stack([arithmetic.times_permutation(matrix, shape, move) for move in moves], axis=1)
+        images = arithmetic.times_permutations(matrix, shape, _inverse_cosets(size))
         for below, _, _ in removals(shape):
             stacks.setdefault(below, []).append(images[:, :, : dimension(below)])
             images = images[:, :, dimension(below) :]
     children: dict[int, State] = {}
     for below, stack in stacks.items():
-        width = dimension(below)
-        rows, pivots = _leading_echelon(np.concatenate(stack).reshape(-1, size * width), width, arithmetic)
-        cosets = pivots // width
-        for coset in np.unique(cosets).tolist():
-            children.setdefault(coset, {})[below] = rows[cosets == coset, coset * width : (coset + 1) * width]
+        matrix = np.concatenate(stack).reshape(-1, size * dimension(below))
+        for coset, rows in _coset_echelons(matrix, dimension(below), arithmetic):
+            children.setdefault(coset, {})[below] = rows
     return children
 
 
-def _leading_echelon(matrix: np.ndarray, width: int, arithmetic: Arithmetic) -> tuple[np.ndarray, np.ndarray]:
-    """Reduce a matrix of full row rank, cut after the cosets that hold its pivots if those are few."""
-    rows, pivots = arithmetic.echelon(matrix[:, : (2 * len(matrix) // width + 2) * width])
-    return (rows, pivots) if len(pivots) == len(matrix) else arithmetic.echelon(matrix)
+def _coset_echelons(matrix: np.ndarray, width: int, arithmetic: Arithmetic) -> Iterator[tuple[int, np.ndarray]]:
+    """Yield, for each coset with pivots, those rows of the reduced echelon form, cut to that coset."""
+    first = 0
+    # While the matrix is large, peel off one coset at a time: the entries that are cut are never reduced.
+    while len(matrix) > _FEW_ROWS:
+        block, matrix = matrix[:, :width], matrix[:, width:]
+        relations, independent = arithmetic.echelon(block.T)
+        if len(independent):
+            full = len(independent) == width
+            yield first, arithmetic.identity(width) if full else arithmetic.echelon(block[independent])[0]
+            rest = np.delete(np.arange(len(matrix)), independent)
+            matrix = arithmetic.reduced(matrix[rest] - arithmetic.product(relations.T[rest], matrix[independent]))
+        first += 1
+    if len(matrix):
+        rows, pivots = arithmetic.echelon(matrix)
+        cosets = pivots // width
+        for coset in set(cosets.tolist()):
+            yield first + coset, rows[cosets == coset, coset * width : (coset + 1) * width]
 
 
 def ranks_by_search(generators: Sequence[np.ndarray], size: int, arithmetic: Arithmetic) -> np.ndarray:

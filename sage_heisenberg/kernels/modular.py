@@ -58,6 +58,17 @@ def residues(integers: np.ndarray, modulus: int) -> np.ndarray:
 
 
 @kernel
+def inverse_modulo(value: int, prime: int) -> int:
+    result, exponent = 1, prime - 2
+    while exponent:
+        if exponent & 1:
+            result = result * value % prime
+        value = value * value % prime
+        exponent >>= 1
+    return result
+
+
+@kernel
 def reduce_scalar(value: float, modulus: float, reciprocal: float) -> float:
     """Reduce ``value``; with modulus and reciprocal 0 it is returned unchanged."""
     return value - modulus * np.rint(value * reciprocal)

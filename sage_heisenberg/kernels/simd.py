@@ -58,6 +58,22 @@ def store(typing: Any, array: Any, start: Any, run: Any) -> Any:
 
 
 @intrinsic
+def prefetch(typing: Any, array: Any, start: Any) -> Any:
+    """Ask for a run to be brought into cache. This never faults, wherever it points."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        first = builder.bitcast(_address(context, builder, signature, arguments), byte)
+        prototype = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [byte], prototype)
+        for offset in (0, 64, 8 * WIDTH - 1):
+            builder.call(function, [builder.gep(first, [word(offset)]), word(0), word(3), word(1)])
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), generate
+
+
+@intrinsic
 def spread(typing: Any, value: Any) -> Any:
     """Return a run of equal values."""
 

@@ -19,7 +19,7 @@ from .circuits import Circuit, Program
 from .permutations import Images, reduced_word
 from .shapes import Shape, dimension, format_shape, levels_below
 from .tableaux import Tableaux, skew_tableaux, young_coefficients
-from .tiles import Job, View, run_jobs
+from .tiles import Job, View, aligned_like, run_jobs
 
 LEFT, RIGHT = 0, 1
 Piece = tuple[int, Images]  # a side, and a permutation of that side's sites
@@ -79,7 +79,8 @@ def _program(table: Tableaux, words: list[tuple[np.ndarray, float]], degree: int
         mixing = sparse.csr_matrix((exchange[table.axial[k]], table.partner[k], np.arange(len(rows) + 1)))
         return sparse.diags(diagonal[table.axial[k]], format="csr") + mixing
 
-    if short := [(word, weight) for word, weight in words if len(word) <= _SHORT_WORD]:
+    longest_summed = _SHORT_WORD if len(words) > 1 else -1
+    if short := [(word, weight) for word, weight in words if len(word) <= longest_summed]:
         identity = sparse.identity(len(rows), format="csr")
         matrix: sparse.csr_matrix = sum(
             reduce(lambda m, k: generator(k) @ m, word, weight * identity) for word, weight in short
@@ -90,7 +91,7 @@ def _program(table: Tableaux, words: list[tuple[np.ndarray, float]], degree: int
         created = circuit.add(len(rows), np.repeat(rows, np.diff(matrix.indptr)), matrix.indices, matrix.data)
         total = created[np.argsort(order)]
     for word, weight in words:
-        if len(word) <= _SHORT_WORD:
+        if len(word) <= longest_summed:
             continue
         values, signs = rows.copy(), np.ones(len(rows))
         for k in word:
@@ -131,6 +132,7 @@ class SplitOperator:
             side, images = chain[middle]
             routes[_Route(tuple(chain[:middle]), side, tuple(chain[middle + 1 :]))][images] = weight
         self.size = space.size
+        self._batched: tuple[int, list[list[list[Job]]]] = 0, []
         self._chains = [
             [
                 *(space.jobs(side, {images: 1.0}) for side, images in route.before),
@@ -142,14 +144,14 @@ class SplitOperator:
 
     def add_product(self, source: np.ndarray, target: np.ndarray, scratch: np.ndarray) -> None:
         """Add the product with ``source`` to ``target``. All three arrays are contiguous and alike."""
-        for chain in self._chains:
+        for chain in range(len(self._chains)):
             self._run(chain, source, target, scratch, accumulate=True)
 
     def __matmul__(self, vectors: np.ndarray) -> np.ndarray:
         source = np.ascontiguousarray(vectors, complex if np.iscomplexobj(vectors) else float)
         if len(self._chains) == 1:
-            target = np.empty_like(source)
-            self._run(self._chains[0], source, target, target, accumulate=False)
+            target = aligned_like(source)
+            self._run(0, source, target, target, accumulate=False)
         else:
             target = np.zeros_like(source)
             self.add_product(source, target, np.empty_like(source))
@@ -157,7 +159,7 @@ class SplitOperator:
 
     def _run(
         self,
-        chain: list[list[Job]],
+        chain: int,
         source: np.ndarray,
         target: np.ndarray,
         scratch: np.ndarray,
@@ -165,8 +167,14 @@ class SplitOperator:
     ) -> None:
         source, target, scratch = (array.reshape(-1).view(float) for array in (source, target, scratch))
         batch = len(source) // self.size
-        for jobs in chain:
-            last = jobs is chain[-1]
-            batched = [(program, read.batched(batch), written.batched(batch)) for program, read, written in jobs]
-            run_jobs(batched, source, target if last else scratch, accumulate and last)
+        known, chains = self._batched
+        if known != batch:
+            chains = [
+                [[(p, read.batched(batch), written.batched(batch)) for p, read, written in jobs] for jobs in passes]
+                for passes in self._chains
+            ]
+            self._batched = batch, chains
+        for jobs in chains[chain]:
+            last = jobs is chains[chain][-1]
+            run_jobs(jobs, source, target if last else scratch, accumulate and last)
             source = scratch

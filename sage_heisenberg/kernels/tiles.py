@@ -12,7 +12,9 @@ import numpy as np
 from ..runtime.threads import in_parallel
 from .circuits import Program
 from .jit import kernel
-from .simd import WIDTH, load, multiply_add, rounded, spread, store
+from .simd import WIDTH, load, multiply_add, prefetch, rounded, spread, store
+
+_AHEAD = 12  # rows lie too far apart for the processor to foresee them
 
 
 class View(NamedTuple):
@@ -31,6 +33,12 @@ class View(NamedTuple):
 
 
 Job = tuple[Program, View, View]
+
+
+def aligned_like(array: np.ndarray) -> np.ndarray:
+    """Return an empty array that begins on a cache line, so that a run does not straddle three."""
+    storage = np.empty(array.nbytes + 64, np.uint8)
+    return storage[-storage.ctypes.data % 64 :][: array.nbytes].view(array.dtype).reshape(array.shape)
 
 
 def run_jobs(jobs: Sequence[Job], source: np.ndarray, target: np.ndarray, accumulate: bool = False) -> None:
@@ -99,6 +107,7 @@ def _run(
                 store(tile, r * WIDTH, zero)
             elif adjacent:
                 store(tile, r * WIDTH, load(source, offset + places[0]))
+                prefetch(source, source_rows[min(r + _AHEAD, len(source_rows) - 1)] + places[0])
             else:
                 for j in range(WIDTH):
                     # Unsigned indices spare Numba's test for negative ones.
@@ -124,6 +133,7 @@ def _run(
                 total = multiply_add(negated, rounded(multiply_add(total, reciprocal, zero)), total)
             if adjacent:
                 store(target, offset + places[0], total)
+                prefetch(target, target_rows[min(r + _AHEAD, len(target_rows) - 1)] + places[0])
                 continue
             store(tile, spare, total)
             if accumulate:

@@ -52,10 +52,14 @@ class ModelBlock:
             self._generators = {generators: [self.operator([(g, 1.0)]) for g in generators]}
         return self._generators[generators]
 
-    def orbit(self, generators: tuple[Images, ...], vectors: np.ndarray) -> Iterator[tuple[Images, np.ndarray]]:
-        """Yield each group element with its image of ``vectors``, at one generator apiece."""
-        operators = self.generator_operators(generators)
-        tree = _spanning_tree(self.bonds.degree, generators, tuple(map(self.placed, generators)))
+    def tree(self, generators: tuple[Images, ...], halved: bool = False) -> Tree:
+        return _spanning_tree(self.bonds.degree, generators, tuple(map(self.placed, generators)), halved)
+
+    def orbit(
+        self, generators: tuple[Images, ...], vectors: np.ndarray, halved: bool = False
+    ) -> Iterator[tuple[Images, np.ndarray]]:
+        """Yield each element of the ``tree`` with its image of ``vectors``, at one generator apiece."""
+        operators, tree = self.generator_operators(generators), self.tree(generators, halved)
         pending: list[tuple[Images, int | None, np.ndarray]] = [(tuple(range(self.bonds.degree)), None, vectors)]
         while pending:
             element, step, image = pending.pop()
@@ -86,8 +90,11 @@ class ModelBlock:
 
 
 @lru_cache(maxsize=8)
-def _spanning_tree(degree: int, generators: tuple[Images, ...], placed: tuple[Images, ...]) -> Tree:
-    """Reach every element with the least total length of generators, by Prim's algorithm."""
+def _spanning_tree(degree: int, generators: tuple[Images, ...], placed: tuple[Images, ...], halved: bool) -> Tree:
+    """Reach every element with the least total length of generators, by Prim's algorithm.
+
+    If ``halved``, an element whose inverse is reached is left out wherever nothing hangs from it.
+    """
     lengths = [len(reduced_word(np.array(images, np.int32))) for images in placed]
     identity = tuple(range(degree))
     tree: Tree = {identity: []}
@@ -99,4 +106,9 @@ def _spanning_tree(degree: int, generators: tuple[Images, ...], placed: tuple[Im
             tree[child] = []
             for onward, length in enumerate(lengths):
                 heapq.heappush(edges, (length, len(tree), onward, child))
+    for parent in reversed(list(tree)) if halved else ():
+        for step, child in list(tree.get(parent, ())):
+            if not tree[child] and inverse(child) != child and inverse(child) in tree:
+                tree[parent].remove((step, child))
+                del tree[child]
     return tree

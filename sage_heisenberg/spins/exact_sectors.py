@@ -11,6 +11,7 @@ from ..exact import fields
 from ..exact.elimination import independent_columns, solve
 from ..exact.fields import Scalar
 from ..exact.matrices import FieldMatrix
+from ..exact.reductions import integral_charpoly
 from ..fourier.seminormal import require_block
 from ..kernels.shapes import Shape, dimension
 from .bonds import Bonds
@@ -38,8 +39,14 @@ def exact_matrix(bonds: Bonds, shape: Shape, cut: Cut | None) -> FieldMatrix:
     return solve(basis.select(chosen), blocks[shape].dense().select(chosen).over(field) @ basis)
 
 
-def characteristic_polynomial(matrix: FieldMatrix) -> Any:
-    polynomial = matrix.to_sage().charpoly() if matrix.nrows() else QQ["x"].one()
+def characteristic_polynomial(bonds: Bonds, matrix: FieldMatrix) -> Any:
+    if not matrix.nrows() or bonds.field is not QQ:
+        polynomial = matrix.to_sage().charpoly() if matrix.nrows() else QQ["x"].one()
+    else:
+        # An integer combination of permutations has algebraic integers as its eigenvalues.
+        scale, radius = bonds.hamiltonian.denominator, abs(bonds.hamiltonian.numerators).sum()
+        polynomial = integral_charpoly(matrix.times(scale), radius)
+        polynomial = polynomial.parent()([c / scale ** (matrix.nrows() - k) for k, c in enumerate(polynomial)])
     return polynomial.change_ring(QQ) if all(c in QQ for c in polynomial) else polynomial
 
 

@@ -135,7 +135,7 @@ def _levels_of(block: ModelBlock, request: Request) -> list[Found]:
             energies = sketched[chi].tolist()
         elif request.exact:
             matrix = exact_sectors.exact_matrix(block.bonds, block.shape, cut)
-            energies = exact_sectors.real_roots(exact_sectors.characteristic_polynomial(matrix))[::degree]
+            energies = exact_sectors.real_roots(exact_sectors.characteristic_polynomial(block.bonds, matrix))[::degree]
         else:
             count = block.size if request.lowest is None else degree * (request.lowest - 1) + 1
             energies = [energy for energy, _ in SectorSolver(block, cut).lowest(count)[::degree]]

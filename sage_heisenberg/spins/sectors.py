@@ -169,7 +169,7 @@ class Sector(SageObject):
         if fields.is_floating(self._bonds.field):
             ring = fields.RDF["x"]
             return ring.prod(ring.gen() - energy for energy in self.eigenvalues())
-        return exact_sectors.characteristic_polynomial(self._exact_matrix)
+        return exact_sectors.characteristic_polynomial(self._bonds, self._exact_matrix)
 
     def linear_operator(self, embedded: bool | None = None) -> LinearOperator:
         """
@@ -224,7 +224,7 @@ class Sector(SageObject):
             True
         """
         if exact:
-            polynomial = exact_sectors.characteristic_polynomial(self._exact_matrix)
+            polynomial = exact_sectors.characteristic_polynomial(self._bonds, self._exact_matrix)
             return exact_sectors.real_roots(polynomial)[: self._count(count)]
         return [energy for energy, _ in self._lowest(count, tolerance, max_iterations)]
 

@@ -10,18 +10,19 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import eigh, get_lapack_funcs
 
 from ..groups.characters import Character, complex_values, irreducible_characters
 from ..groups.conjugacy import conjugacy_classes
 from ..groups.finite_groups import FiniteGroup
-from ..kernels.permutations import Images, powers_of, sort_keys
+from ..kernels.permutations import Images, inverse, powers_of, sort_keys
+from ..kernels.simd import WIDTH
+from ..kernels.sketching import Sketch
 from ..runtime.limits import require_memory
 from ..runtime.threads import in_parallel
 from .blocks import ModelBlock
 
-_CHUNK = 16
+_CHUNK = 2 * WIDTH  # columns of X at a time; narrower chunks leave the threads waiting for the GIL
 _WORST_CONDITION = 1e5
 
 
@@ -59,7 +60,8 @@ def _projectors(group: FiniteGroup) -> tuple[dict[Images, int], dict[Character, 
 
 
 def _width(ranks: list[int]) -> int:
-    return -(-int(1.03 * max(ranks) + 10) // _CHUNK) * _CHUNK
+    """Leave spare columns, from which pivoting can choose a well-conditioned set."""
+    return -(-int(1.03 * max(ranks) + 10) // WIDTH) * WIDTH
 
 
 def require_sketches(block: ModelBlock, characters: list[Character]) -> None:
@@ -79,45 +81,40 @@ def sketched_energies(block: ModelBlock, characters: list[Character]) -> dict[Ch
     positions, projectors = _projectors(group)
     ranks = {chi: chi._multiplicity(block.shape) * projectors[chi].copies for chi in characters}
     width = _width(list(ranks.values()))
-    sketch = _random_sketch(width, block.size)
-    weights = [projectors[chi].weights for chi in characters]
-    # [character][0: Gram, 1: Hamiltonian][column, row]
-    pencils = [np.empty((2, width, width), w.dtype) for w in weights]
-    real_weights = np.concatenate([w[:, None].view(float).T for w in map(np.ascontiguousarray, weights)])
+    sketch = Sketch(width, block.size)
+    # The sketch of g⁻¹ is the transpose of that of g, so one of each pair is enough, counted twice.
+    walked = {g: k for k, g in enumerate(block.tree(group.generators, halved=True))}
+    counts = np.array([1 if g == inverse(g) or inverse(g) in walked else 2 for g in walked])
+    weights = [projectors[chi].weights[[positions[g] for g in walked]] * counts for chi in characters]
+    real_weights = np.concatenate([w[:, None].view(float).T for w in weights])
+    pencils = [np.empty((2, width, width), w.dtype) for w in weights]  # the Gram matrix and the Hamiltonian
     hamiltonian = block.hamiltonian
     block.generator_operators(group.generators)
 
     def share(part: int, parts: int) -> None:
-        sketches = np.empty((len(positions), width, 2 * _CHUNK))
-        for start in range(part * _CHUNK, width, parts * _CHUNK):
-            columns = sketch[start : start + _CHUNK].toarray().T
-            for element, image in block.orbit(group.generators, np.hstack([columns, hamiltonian @ columns])):
-                sketches[positions[element]] = sketch @ image
-            combined = iter(np.einsum("cg,gx->cx", real_weights, sketches.reshape(len(positions), -1)))
+        first, last = (WIDTH // 2 * (2 * width // WIDTH * k // parts) for k in (part, part + 1))
+        for start in range(first, last, _CHUNK):
+            count = min(_CHUNK, last - start)
+            columns, sketches = sketch.rows(start, count), np.empty((len(walked), width, 2 * count))
+            for element, image in block.orbit(group.generators, np.hstack([columns, hamiltonian @ columns]), True):
+                sketch.apply(image, sketches[walked[element]])
+            combined = iter(np.einsum("cg,gx->cx", real_weights, sketches.reshape(len(walked), -1)))
             for pencil in pencils:
                 total = next(combined) + 1j * next(combined) if pencil.dtype == complex else next(combined)
-                pencil[:, start : start + _CHUNK] = total.reshape(width, 2, _CHUNK).transpose(1, 2, 0)
+                pencil[:, start : start + count] = total.reshape(width, 2, count).transpose(1, 2, 0)
 
-    in_parallel(share, len(positions) * block.size * width)
+    in_parallel(share, len(walked) * block.size * width)
     found = {chi: _pencil_values(pencil[0], pencil[1], ranks[chi]) for chi, pencil in zip(characters, pencils)}
     return {chi: values[:: projectors[chi].copies] for chi, values in found.items() if values is not None}
 
 
-def _random_sketch(width: int, size: int) -> sparse.csr_matrix:
-    """Return Xᵀ, with enough entries per coordinate that every row has many."""
-    generator = np.random.default_rng(0)
-    repeats = max(2, -(-24 * width // size))
-    rows = generator.permutation(size * repeats) % width
-    columns = np.arange(size * repeats) % size
-    return sparse.csr_matrix((generator.standard_normal(len(rows)), (rows, columns)), (width, size))
-
-
 def _pencil_values(gram: np.ndarray, hamiltonian: np.ndarray, rank: int) -> np.ndarray | None:
+    gram, hamiltonian = gram + gram.conj().T, hamiltonian + hamiltonian.conj().T
     (pivoted_cholesky,) = get_lapack_funcs(("pstrf",), (gram,))
     factor, pivots, found, _ = pivoted_cholesky(gram.T, tol=gram.real.diagonal().max() / _WORST_CONDITION, lower=1)
     if found < rank:
         return None
     (reduce,) = get_lapack_funcs(("hegst" if gram.dtype == complex else "sygst",), (gram,))
     chosen = pivots[:rank] - 1
-    reduced, _ = reduce(hamiltonian.T[np.ix_(chosen, chosen)], factor[:rank, :rank], lower=1)
+    reduced, _ = reduce(hamiltonian[chosen][:, chosen].T, factor[:rank, :rank], lower=1)
     return eigh(reduced, eigvals_only=True, driver="evd", check_finite=False)

@@ -1,0 +1,83 @@
+"""Number fields modulo primes at which they split, where each embedding is a matrix over a prime field."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from math import prod
+from typing import Any, NamedTuple
+
+import numpy as np
+from sage.rings.finite_rings.finite_field_constructor import GF
+from sage.rings.rational_field import QQ
+
+from ..kernels.modular import DENSE_PRIMES, primes_below, reconstruct, residues
+from . import fields
+from .fields import Field
+from .matrices import FieldMatrix, matrix_space
+
+
+class SplitPrime(NamedTuple):
+    prime: int
+    to_embeddings: np.ndarray
+    to_coordinates: np.ndarray
+
+    def embed(self, coordinates: np.ndarray) -> np.ndarray:
+        """Map integers [..., coordinate] to residues [embedding, ...]."""
+        return self._apply(self.to_embeddings, np.moveaxis((coordinates % self.prime).astype(np.int64), -1, 0))
+
+    def interpolate(self, images: np.ndarray) -> np.ndarray:
+        """Map residues [embedding, ...] to residues [..., coordinate]."""
+        return np.moveaxis(self._apply(self.to_coordinates, images.astype(np.int64)), 0, -1)
+
+    def _apply(self, table: np.ndarray, layers: np.ndarray) -> np.ndarray:
+        sums = [sum(weight * layer % self.prime for weight, layer in zip(row, layers)) for row in table]
+        return residues(np.array(sums), self.prime)
+
+
+@lru_cache(maxsize=4096)
+def _split_prime(field: Field, bound: int) -> SplitPrime:
+    polynomial = field.polynomial() if fields.is_extension(field) else QQ["x"].gen()
+    for prime in primes_below(bound):
+        roots = polynomial.__pari__().polrootsmod(prime).lift() if polynomial.denominator() % prime else []
+        if (size := len(roots)) == polynomial.degree():
+            powers = np.array([[pow(int(root), k, prime) for k in range(size)] for root in roots])
+            inverse = matrix_space(GF(prime), size, size)(powers.ravel().tolist()).inverse()
+            return SplitPrime(prime, powers, np.array(list(map(int, inverse.list()))).reshape(size, size))
+    raise AssertionError("the primes ran out")
+
+
+def split_primes(field: Field, bound: int) -> Iterator[SplitPrime]:
+    while True:
+        yield (found := _split_prime(field, bound))
+        bound = found.prime
+
+
+def finite_images(matrix: FieldMatrix, embeddings: int = 1) -> Iterator[tuple[SplitPrime, list[Any]]]:
+    """Yield, prime after prime, the images of a matrix under the first ``embeddings``, as Sage matrices."""
+    denominator = matrix.denominator()
+    integers = [part._clear_denom()[0] for part in matrix.times(denominator).parts]
+    for split in split_primes(matrix.field, DENSE_PRIMES):
+        if denominator % split.prime:
+            parts = [part._mod_int(split.prime) for part in integers]
+            ring, images = parts[0].base_ring(), []
+            for powers in split.to_embeddings[:embeddings].tolist():
+                terms = [part._lmul_(ring(power) / ring(denominator)) for part, power in zip(parts, powers)]
+                images.append(sum(terms[1:], terms[0]))
+            yield split, images
+
+
+def integral_charpoly(matrix: FieldMatrix, radius: int) -> Any:
+    """Return the characteristic polynomial of a rational or cyclotomic matrix.
+
+    The eigenvalues must be algebraic integers, with all conjugates at most ``radius`` in absolute value.
+    That bounds the result far more tightly than the entries do, which are all that Sage could go by.
+    """
+    field, size = matrix.field, fields.degree(matrix.field)
+    roots = [complex(root) for root in field.gen().complex_embeddings()] if size > 1 else [1]
+    bound = (int(abs(np.linalg.inv(np.vander(roots))).sum()) + 1) * (1 + radius) ** matrix.nrows()
+    primes: list[int] = []
+    found, supply = [], finite_images(matrix, size)
+    while prod(primes) <= 4 * bound:
+        split, images = next(supply)
+        primes.append(split.prime)
+        found.append(split.interpolate(np.array([list(map(int, image.charpoly())) for image in images])))
+    return field["x"](fields.from_coordinates(field, reconstruct(found, primes), 1))
