@@ -1,0 +1,71 @@
+"""Runs each side of each job in a fresh process, and prints one table.
+
+A case is a function that warms up on a small problem and returns the work to be timed. The work returns a
+value, which must be the same on both sides of a job and match the published one where there is one.
+"""
+
+import argparse
+import json
+import math
+import os
+import re
+import subprocess
+import sys
+import time
+from importlib import import_module
+from pathlib import Path
+
+from .jobs import JOBS
+
+THREADS = "2"
+SHORT = 1.0  # work faster than this many seconds is repeated, and the best time counts
+
+
+def memory_mb(field):
+    return int(re.search(rf"{field}:\s+(\d+)", Path("/proc/self/status").read_text())[1]) / 1000
+
+
+def measure(case):
+    module, function, *arguments = case
+    work = getattr(import_module(f"benchmarks.{module}"), function)(*arguments)
+    Path("/proc/self/clear_refs").write_text("5")  # the peak then counts from here
+    before, times = memory_mb("VmRSS"), []
+    while not times or (max(times) < SHORT and len(times) < 5 and not getattr(work, "once", False)):
+        start = time.perf_counter()
+        value = work()
+        times.append(time.perf_counter() - start)
+    return {"seconds": min(times), "peak": memory_mb("VmHWM"), "added": memory_mb("VmHWM") - before, "value": value}
+
+
+def in_fresh_process(case):
+    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), THREADS)
+    command = [sys.executable, "-m", "benchmarks", "--case", json.dumps(case)]
+    output = subprocess.run(command, env=os.environ | threads, stdout=subprocess.PIPE, text=True, check=True).stdout
+    return json.loads(output.splitlines()[-1])
+
+
+def describe(result):
+    return f"{result['seconds']:.3g} s, {result['peak']:.0f} MB (+{result['added']:.0f})"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("jobs", nargs="*", help=f"names or their beginnings (default: all): {', '.join(JOBS)}")
+    parser.add_argument("--case", help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.case:
+        print(json.dumps(measure(json.loads(arguments.case))))
+        return
+    print("| job | ours | peer | peer's time / ours |\n|---|---|---|---|", flush=True)
+    for name, job in JOBS.items():
+        if name.startswith(tuple(arguments.jobs or [""])):
+            ours = in_fresh_process(job.ours)
+            peer = in_fresh_process(job.peer) if job.peer else None
+            for wanted in (job.expected, peer and peer["value"]):
+                if wanted is not None and not math.isclose(ours["value"], wanted, rel_tol=1e-9):
+                    sys.exit(f"{name}: we found {ours['value']}, not {wanted}")
+            beside = f"{describe(peer)} | {peer['seconds'] / ours['seconds']:.3g}" if peer else " | "
+            print(f"| {name} | {describe(ours)} | {beside} |", flush=True)
+
+
+main()

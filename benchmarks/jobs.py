@@ -1,0 +1,46 @@
+"""The jobs: our case, the peer's, and the value that must come out. A case is (module, function, arguments)."""
+
+from typing import NamedTuple
+
+
+class Job(NamedTuple):
+    ours: tuple
+    peer: tuple | None = None
+    expected: float | None = None
+
+
+JOBS = {
+    "split-dihedral-5": Job(("algebra", "split", 5, False), ("algebra", "split", 5, True), 26),
+    "split-cyclic-8": Job(("algebra", "verified_split", 8, "cyclic", None), expected=764),
+    "split-dihedral-8": Job(("algebra", "verified_split", 8, "dihedral", None), expected=764),
+    "split-dihedral-12-spins": Job(("algebra", "verified_split", 12, "dihedral", 2), expected=924),
+    "split-dihedral-10": Job(("algebra", "verified_split", 10, "dihedral", None), expected=9496),
+    "split-dihedral-10-kept": Job(("algebra", "split", 10, False), expected=9496),
+    "product-6": Job(("algebra", "dense_product", False), ("algebra", "dense_product", True)),
+    "basis-4321": Job(("fourier", "bases", [[4, 3, 2, 1]]), expected=589_824),
+    "basis-all-10": Job(("fourier", "bases", 10), expected=3_628_800),
+    "basis-5321": Job(("fourier", "bases", [[5, 3, 2, 1]]), expected=5_336_100),
+    "star-768": Job(("fourier", "large_block", "star"), ("fourier", "large_block", "product")),
+    "star-map-form": Job(("fourier", "star_map", "invariant_form"), expected=35),
+    "star-map-fourier": Job(("fourier", "star_map", "fourier"), expected=35),
+    "star-map-basis": Job(("fourier", "star_map", "permutation_basis"), expected=35),
+    "fft-10": Job(("fourier", "floating", 10, False), ("peers", "rfft", 10)),
+    "ifft-10": Job(("fourier", "floating", 10, True), ("peers", "rfft", 10)),
+    "fft-11": Job(("fourier", "floating", 11, False), ("peers", "rfft", 11)),
+    "ifft-11": Job(("fourier", "floating", 11, True), ("peers", "rfft", 11)),
+    "exact-fft-8": Job(("fourier", "exact", 8), ("peers", "fft_symmetric", 8)),
+    # Counts of classes: OEIS A000638.
+    "classes-9": Job(("groups", "classes", 9), ("groups", "classes_by_sage", 9), 554),
+    "classes-12": Job(("groups", "classes", 12), expected=10_723),
+    "characters-8": Job(("groups", "characters", 8), expected=2913),
+    "first-subgroup-12": Job(("groups", "first_subgroup", 12), expected=1),
+    "blocks-s9-in-10": Job(("groups", "large_idempotent", False), expected=1),
+    "blocks-a9-in-10": Job(("groups", "large_idempotent", True), expected=1),
+    # Energies: QuSpin 1.0.1 for 28 sites, and the Bethe ansatz table of QuantumBFS/quantum.harness.
+    "ring-28": Job(("spins", "ring", 28), ("peers", "quspin_ring", 28), -12.43764754),
+    "ring-30": Job(("spins", "ring", 30), ("peers", "quspin_ring", 30), -13.321963059164541),
+    "ring-34": Job(("spins", "ring", 34), expected=-15.091296465657910),
+    "spectrum-18": Job(("spins", "whole_spectrum", 18), ("peers", "quspin_spectrum", 18)),
+    "su3-18": Job(("spins", "su3_ring", 18), ("peers", "quspin_su3_ring", 18)),
+    "torus-4x6": Job(("spins", "torus", 4, 6), ("peers", "quspin_torus", 4, 6)),
+}

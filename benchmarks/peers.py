@@ -1,0 +1,102 @@
+"""The other packages. QuSpin has every symmetry on, is told the ground state's sector, and skips its checks."""
+
+from importlib import import_module
+from itertools import product
+
+import numpy as np
+
+from .inputs import TOLERANCE, floats, small_integers, torus_bonds
+
+EXCHANGE = {"+-": 0.5, "-+": 0.5, "zz": 1.0}
+
+
+def rfft(degree):
+    values = floats(degree)
+
+    def work():
+        np.fft.rfft(values)
+
+    work()
+    return work
+
+
+def fft_symmetric(degree):
+    prime = 2_147_483_647
+    plan = import_module("fft_symmetric").SymmetricFFT(degree, prime)
+    values = [value % prime for value in small_integers(degree)]
+    return lambda: next(block for shape, block in plan.fft(values).blocks.items() if len(shape.parts) == 1).data[0]
+
+
+def _hamiltonian(static, basis):
+    checks = dict.fromkeys(("check_symm", "check_herm", "check_pcon"), False)
+    return import_module("quspin.operators").hamiltonian(static, [], basis=basis, dtype=np.float64, **checks)
+
+
+def _exchange(bonds):
+    return [[name, [[weight, i, j] for i, j in bonds]] for name, weight in EXCHANGE.items()]
+
+
+def _ring(sites):
+    return [(i, (i + 1) % sites) for i in range(sites)]
+
+
+def _lowest(static, sites, maps, odd=0, spin="1/2"):
+    blocks = {f"block{k}": pair for k, pair in enumerate([*maps, (-(np.arange(sites) + 1), odd)])}
+    basis = import_module("quspin.basis").spin_basis_general(sites, m=0.0, S=spin, pauli=False, **blocks)
+    return float(_hamiltonian(static, basis).eigsh(k=1, which="SA", tol=TOLERANCE, return_eigenvectors=False)[0])
+
+
+def _ring_maps(sites, odd):
+    return [((np.arange(sites) + 1) % sites, odd * sites // 2), (np.arange(sites)[::-1], odd)]
+
+
+def quspin_ring(sites):
+    def work(sites=sites):
+        odd = sites // 2 % 2
+        return _lowest(_exchange(_ring(sites)), sites, _ring_maps(sites, odd), odd)
+
+    work(16)
+    return work
+
+
+def quspin_su3_ring(sites):
+    """QuSpin has no SU(3) basis. On spins 1, the transposition is S·S + (S·S)² - 1."""
+
+    def work(sites=sites):
+        squares = [
+            [a + b, [[x * y, i, j, i, j] for i, j in _ring(sites)]]
+            for (a, x), (b, y) in product(EXCHANGE.items(), repeat=2)
+        ]
+        swaps = _lowest(_exchange(_ring(sites)) + squares, sites, _ring_maps(sites, 0), spin="1") - sites
+        return (swaps - sites / 3) / 2
+
+    work(6)
+    return work
+
+
+def quspin_torus(width, length):
+    def work(length=length):
+        x, y = np.arange(width * length) % width, np.arange(width * length) // width
+        moves = [((x + 1) % width, y), (x, (y + 1) % length), (width - 1 - x, y), (x, length - 1 - y)]
+        return _lowest(_exchange(torus_bonds(width, length)), len(x), [(u + width * v, 0) for u, v in moves])
+
+    work(4)
+    return work
+
+
+def quspin_spectrum(sites):
+    """Only S_z >= 0 and 0 <= k <= N/2 are solved, in real bases; the other sectors are copies."""
+
+    def work(sites=sites):
+        total, static = 0.0, _exchange(_ring(sites))
+        for up, k in product(range(sites // 2 + 1), repeat=2):
+            paired, balanced = 2 * k % sites != 0, 2 * up == sites
+            for p, z in product([1] if paired else [1, -1], [1, -1] if balanced else [None]):
+                blocks = {"kblock": k, "pblock": p} | ({"zblock": z} if balanced else {})
+                basis = import_module("quspin.basis").spin_basis_1d(sites, Nup=up, pauli=False, **blocks)
+                if basis.Ns:
+                    total += (1 + paired) * (2 - balanced) * (_hamiltonian(static, basis).eigvalsh() ** 4).sum()
+        return float(total)
+
+    work(8)
+    return work
