@@ -1,0 +1,135 @@
+from fractions import Fraction
+from pickle import dumps, loads
+
+import numpy as np
+import pytest
+from hypothesis import given
+from sage.combinat.symmetric_group_algebra import SymmetricGroupAlgebra
+from sage.misc.latex import latex
+from sage.misc.sage_unittest import TestSuite as SageSuite
+from sage.rings.complex_double import CDF
+from sage.rings.finite_rings.finite_field_constructor import GF
+from sage.rings.integer import Integer
+from sage.rings.number_field.number_field import CyclotomicField
+from sage.rings.qqbar import AA
+from sage.rings.rational_field import QQ
+from sage.rings.real_double import RDF
+
+from sage_heisenberg import HeisenbergRing, SymmetryOperators
+from sage_heisenberg.algebra.decomposition import verify_split
+from sage_heisenberg.exact.matrices import FieldMatrix
+
+from oracles import operators, random_operator, sage_product
+
+
+@given(operators(4), operators(4))
+def test_arithmetic_agrees_with_sage_however_operators_are_held(a, b):
+    B = SymmetryOperators(4, CyclotomicField(3))
+    x, y = B(a).to_sage(), B(b).to_sage()
+    assert B(a * b).to_sage() == sage_product(x, y) and B(a - b).to_sage() == x - y
+    assert B(a.star()).to_sage() == x.antipode() and B(x) == a and hash(B(x)) == hash(B(a))
+    assert (a == b) == (x == y) and (a != b) == (x != y) and a + B((1, 2)) != a
+
+
+@given(operators(4))
+def test_generators_of_any_ideal(a):
+    a = (1 - a.parent()((1, 2, 3))) * a * (1 + a.parent()((2, 4)))
+    for side in ("right", "left"):
+        e, f = a.generating_idempotent(side), a.self_adjoint_generator(side)
+        assert e.is_idempotent() and f.is_idempotent() and f.has_property_S()
+        for g in (e, f):
+            assert (g * a if side == "right" else a * g) == a
+            assert all(block.rank() == g.block(shape).rank() for shape, block in a.fourier().items())
+        assert sum(f.decompose()) == f
+
+
+@pytest.mark.parametrize("ring", [QQ, CyclotomicField(4)])
+@pytest.mark.parametrize("N", [1, 3])
+def test_sages_test_suite(N, ring):
+    A = SymmetryOperators(N, ring)
+    for item in (A, *A.some_elements(), *A.one().decompose(), *A.character_idempotents("cyclic")):
+        SageSuite(item).run(raise_on_failure=True)
+        assert latex(item) and loads(dumps(item)) == item
+
+
+@pytest.mark.parametrize("three", [3, np.int32(3), Integer(3), Fraction(3), QQ(3), 3.0, np.float64(3)])
+def test_every_kind_of_number(three):
+    a = SymmetryOperators(np.int64(3))([2, 3, 1])
+    assert three * a == a * three == a + a + a and (a + a + a) / three == a and (a + three) - a == 3
+    assert (three - a) + a == 3 and (three * a).base_ring() is (RDF if isinstance(three, float) else QQ)
+
+
+def test_fields_combine():
+    a = SymmetryOperators(3)([2, 3, 1])
+    w, i = CyclotomicField(3).gen(), CyclotomicField(4).gen()
+    assert (w * a + i * a).base_ring() is CyclotomicField(12) and (w * a) * (i * a) == w * i * a**2
+    assert (0.5 * (w * a)).base_ring() is CDF and (AA(2).sqrt() * a) ** 2 == 2 * a**2
+    assert 0.1 * a + 0.2 * a == 0.3 * a != 0.3001 * a
+
+
+def test_inverses():
+    a = 7 + random_operator(4, 0, terms=2)
+    assert a * ~a == 1 and a / a == 1 and (2 * a.parent()((1, 2, 3))) ** -1 == a.parent()((3, 2, 1)) / 2
+    with pytest.raises(ZeroDivisionError, match="not invertible"):
+        ~(1 + a.parent()((1, 2)))
+
+
+def test_nothing_large_is_expanded():
+    A, H = SymmetryOperators(60), HeisenbergRing(60).hamiltonian()
+    z = A.central_idempotent([59, 1])
+    assert H.has_property_S() and not A([*range(2, 61), 1]).is_self_adjoint() and (H * H).length() < 4000
+    assert H * z == z * H and z != H and "(59,1)" in repr(z + z) and len(z.decompose()) == 59
+
+
+def test_a_huge_group_is_never_listed():
+    A = SymmetryOperators(13)
+    G = "(1,2),(1,2,3,4,5,6,7,8,9,10,11,12)"
+    (part,) = [f for f in A.character_idempotent(G, "1a").decompose(K=2) if f.shapes() == [[12, 1]]]
+    assert A((1, 12)) * part == part != A((1, 13)) * part
+
+
+def test_coefficients_of_a_block_without_expanding_it():
+    f = SymmetryOperators(8).character_idempotent("cyclic", "1b").decompose(K=2)[3]
+    p = [2, 4, 1, 3, 8, 6, 7, 5]
+    assert f.coefficient(p) == f.to_sage()[next(q for q in f.monomial_coefficients() if q == p)] != 0
+
+
+def test_a_partial_sum_of_parts_is_not_the_idempotent():
+    e = SymmetryOperators(6).character_idempotent("dihedral", "2a")
+    parts = e.decompose()
+    assert sum(parts) == e and all(sum(parts[:k] + parts[k + 1 :]) != e for k in range(0, len(parts), 3))
+
+
+def test_verification_can_fail():
+    block = FieldMatrix.read(SymmetryOperators(4).character_idempotent("(1,2)", "1a").block([3, 1]))
+    verify_split((3, 1), block, FieldMatrix.read([[0, 1, 0], [0, 0, 1]]))
+    for rows, cause in [([[0, 1, 0], [0, 1, 1]], "orthogonal"), ([[0, 1, 0]], "sum"), ([[1, 0, 0], [0, 1, 0]], "sum")]:
+        with pytest.raises(ArithmeticError, match=cause):
+            verify_split((3, 1), block, FieldMatrix.read(rows))
+    with pytest.raises(ArithmeticError, match=r"\(S\)"):
+        verify_split((2, 1), FieldMatrix.read([[1, 1], [0, 0]]), FieldMatrix.read([[1, 1]]))
+
+
+A = SymmetryOperators(3)
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: SymmetryOperators(3, GF(3)), "finite characteristic 3"),
+        (lambda: A(SymmetricGroupAlgebra(GF(3), 3).one()), "finite characteristic 3"),
+        (lambda: SymmetryOperators(0), "at least 1"),
+        (lambda: A.young_symmetrizer([[1, 1], [2]]), "repeated entry 1"),
+        (lambda: A.young_symmetrizer([[1], [2, 3]]), "not a partition"),
+        (lambda: A.young_symmetrizer([[1, 2]]), "each of 1 to 3"),
+        (lambda: A((1, 2)).decompose(), "not idempotent.*self_adjoint_generator"),
+        (lambda: (A.young_symmetrizer([[1, 2], [3]]) / 3).decompose(), r"lacks \(S\)"),
+        (lambda: (1.0 * A.one()).decompose(), "floating point"),
+        (lambda: A.one() * SymmetryOperators(4).one(), "mixed degrees.*extend"),
+        (lambda: A.one() + SymmetryOperators(4).one(), "mixed degrees"),
+        (lambda: A.one().self_adjoint_generator("up"), "unknown side"),
+    ],
+)
+def test_bad_input(call, cause):
+    with pytest.raises(ValueError, match=cause):
+        call()

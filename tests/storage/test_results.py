@@ -1,0 +1,102 @@
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from sage.misc.persist import load, save
+from sage.rings.complex_double import CDF
+from sage.rings.number_field.number_field import CyclotomicField, QuadraticField
+from sage.rings.qqbar import AA, QQbar
+from sage.rings.rational_field import QQ
+
+from sage_heisenberg import (
+    HeisenbergRing,
+    SymmetryOperators,
+    load_result,
+    permutation_basis,
+    save_result,
+    subgroup_survey,
+)
+from sage_heisenberg.runtime.files import digest
+from sage_heisenberg.storage.kinds import KINDS
+
+from oracles import random_operator
+
+A = SymmetryOperators(4)
+# Files written by format version 1. They are never rewritten: every later release must open them.
+SAMPLES = Path(__file__).parent / "samples" / "version-1"
+RESULTS = {
+    "terms": lambda: A.young_symmetrizer([[1, 3, 4], [2]]) / 8 + CyclotomicField(3).gen() * A((1, 4)),
+    "character": lambda: A.character_idempotent("alternating", "1b"),
+    "blocks": lambda: (
+        A.central_idempotent([4])
+        + A.central_idempotent([2, 2]) * A((2, 3))
+        + A.young_symmetrizer([[1, 3, 4], [2]]).self_adjoint_generator()
+    ),
+    "algebraic": lambda: AA(2).sqrt() * A((1, 2)) + QQbar(-3).sqrt(),
+    "quadratic": lambda: QuadraticField(5).gen() * A((1, 2)),
+    "floating": lambda: CDF(0.1, 2) * A((1, 2)),
+    "decomposition": lambda: A.character_idempotent("(1,2)", "1b").decompose(),
+    "decompositions": lambda: {
+        chi.label(): A.character_idempotent("cyclic", chi).decompose() for chi in A.characters("cyclic")
+    },
+    "permutation_basis": lambda: permutation_basis([3, 2]),
+    "spectrum": lambda: HeisenbergRing(6, J2=0.25).spectrum(),
+    "exact_spectrum": lambda: HeisenbergRing(5, J2=Fraction(1, 3), K=3).spectrum(exact=True),
+    "subgroup_survey": lambda: subgroup_survey(2, K=2),
+}
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_round_trips(name, tmp_path):
+    result = RESULTS[name]()
+    save_result(result, tmp_path / "result.json")
+    save(result, str(tmp_path / "result.sobj"))
+    assert load_result(tmp_path / "result.json") == result == load(str(tmp_path / "result.sobj"))
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_samples_of_version_1_open(name):
+    assert load_result(SAMPLES / f"{name}.json") == RESULTS[name]()
+
+
+def test_every_kind_has_a_sample():
+    assert {json.loads(path.read_text())["kind"] for path in SAMPLES.iterdir()} == set(KINDS)
+
+
+def test_exact_numbers_stay_exact(tmp_path):
+    a, spectrum = random_operator(3, 0, digits=100) / QQ(7) ** 9000, RESULTS["exact_spectrum"]()
+    save_result(a, tmp_path / "a")
+    save_result(spectrum, tmp_path / "s")
+    assert load_result(tmp_path / "a").to_vector() == a.to_vector()
+    assert list(load_result(tmp_path / "s")) == list(spectrum)
+
+
+def test_refusals_name_the_file_and_the_cause(tmp_path):
+    whole, path = (SAMPLES / "terms.json").read_text(), tmp_path / "odd.json"
+    forged = json.loads(whole)
+    forged["data"]["coefficients"][0][0] = "__import__('os').getpid()"
+    forged["sha256"] = digest(forged["data"])
+    for text, cause in [
+        *((whole[:length], "cut off") for length in (0, 5, len(whole) // 2, len(whole) - 2)),
+        ('{"a": 1}', "not a sage_heisenberg result"),
+        ("i,j\n1,2\n", "not a sage_heisenberg result"),
+        (whole.replace('"version":1', '"version":2'), "newer format version 2"),
+        (whole.replace("1/8", "1/9"), "checksum"),
+        (json.dumps(forged), "not a rational number"),
+    ]:
+        path.write_text(text)
+        with pytest.raises(ValueError, match=f"odd.json.*{cause}"):
+            load_result(path)
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
+    save_result(A.one(), tmp_path / "a.json")
+
+    def disk_full(descriptor):
+        raise OSError("no space left")
+
+    monkeypatch.setattr("os.fsync", disk_full)
+    with pytest.raises(OSError, match="no space"):
+        save_result(A.zero(), tmp_path / "a.json")
+    assert load_result(tmp_path / "a.json") == 1 and len(list(tmp_path.iterdir())) == 1
