@@ -25,9 +25,9 @@ def large_block(operation):
     return work
 
 
-def star_map(algorithm):
+def star_map(shape, algorithm):
     YoungRepresentation([3, 2], "natural").star_map(algorithm)
-    return once(lambda: int(YoungRepresentation([4, 2, 1], "natural").star_map(algorithm).trace()))
+    return once(lambda: int(YoungRepresentation(shape, "natural").star_map(algorithm).trace()))
 
 
 def floating(degree, inverse):

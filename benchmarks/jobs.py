@@ -9,6 +9,10 @@ class Job(NamedTuple):
     expected: float | None = None
 
 
+# The shapes of the paper's tables with their dimensions; the trace of a star map is the dimension.
+PAPER_SHAPES = {"61": 6, "52": 14, "511": 15, "43": 14, "4111": 20, "331": 21, "322": 21, "31111": 15}
+PAPER_SHAPES |= {"2221": 14, "22111": 14, "211111": 6, "421": 35, "3211": 35}
+
 JOBS = {
     "split-dihedral-5": Job(("algebra", "split", 5, False), ("algebra", "split", 5, True), 26),
     "split-cyclic-8": Job(("algebra", "verified_split", 8, "cyclic", None), expected=764),
@@ -21,9 +25,17 @@ JOBS = {
     "basis-all-10": Job(("fourier", "bases", 10), expected=3_628_800),
     "basis-5321": Job(("fourier", "bases", [[5, 3, 2, 1]]), expected=5_336_100),
     "star-768": Job(("fourier", "large_block", "star"), ("fourier", "large_block", "product")),
-    "star-map-form": Job(("fourier", "star_map", "invariant_form"), expected=35),
-    "star-map-fourier": Job(("fourier", "star_map", "fourier"), expected=35),
-    "star-map-basis": Job(("fourier", "star_map", "permutation_basis"), expected=35),
+    "star-map-form": Job(("fourier", "star_map", [4, 2, 1], "invariant_form"), expected=35),
+    **{
+        f"star-map-fourier-{digits}": Job(("fourier", "star_map", list(map(int, digits)), "fourier"), expected=35)
+        for digits in ("421", "3211")
+    },
+    **{
+        f"star-map-basis-{digits}": Job(
+            ("fourier", "star_map", list(map(int, digits)), "permutation_basis"), expected=d
+        )
+        for digits, d in PAPER_SHAPES.items()
+    },
     "fft-10": Job(("fourier", "floating", 10, False), ("peers", "rfft", 10)),
     "ifft-10": Job(("fourier", "floating", 10, True), ("peers", "rfft", 10)),
     "fft-11": Job(("fourier", "floating", 11, False), ("peers", "rfft", 11)),

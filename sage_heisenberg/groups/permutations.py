@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from sage.combinat.partition import Partition
-from sage.combinat.permutation import Permutation, Permutations
+from sage.combinat.permutation import Permutation
 from sage.groups.perm_gps.permgroup_element import PermutationGroupElement
 
 from ..kernels.permutations import Images, cycles
@@ -87,7 +87,7 @@ def _read_points(points: Iterable[Any], value: Any) -> list[int]:
 
 
 def sage_permutation(images: Iterable[int]) -> Permutation:
-    return Permutations()([int(image) + 1 for image in images], check=False)
+    return Permutation([int(image) + 1 for image in images])
 
 
 def moved_cycles(images: Sequence[int]) -> list[tuple[int, ...]]:

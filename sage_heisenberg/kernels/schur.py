@@ -1,8 +1,7 @@
 """From Young's orthogonal form to amplitudes on words: the inverse Schur transform.
 
 A basis vector is a tableau together with a Gelfand–Tsetlin pattern. The last site is peeled off by the
-Clebsch–Gordan coefficients of U(K) for adding one box (Vilenkin and Klimyk, Representation of Lie
-Groups and Special Functions, vol. 3, ch. 18), until only words remain.
+Clebsch–Gordan coefficients of U(K) for adding one box, until only words remain.
 """
 
 from collections.abc import Iterator

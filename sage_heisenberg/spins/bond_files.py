@@ -16,7 +16,7 @@ from .text_tables import Line, choose_separator, content_lines, decode, split
 
 _SITE = re.compile(r"[ijuvab]|from|to|source|target|src|dst|start|end|(site|node|spin|vertex|s)[12ijab]?|[ij][12]")
 _COUPLING = re.compile(r"jij|w|weight|coupling|couplingj|strength|exchange|value")
-_IGNORED = re.compile(r"|unnamed0|index|id|no|bond|label|name|comments?|notes?")
+_IGNORED = re.compile(r"|unnamed0|index|id|no|bond|label|name|comments?|notes?|remarks?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -63,7 +63,7 @@ def _read(lines: list[Line]) -> list[_Bond]:
             errors.append(error)
     if not readings:
         raise errors[0]
-    if len(readings) > 1 and header is not None and layouts[0][:3] != (0, 1, 2):
+    if len(readings) > 1 and header is not None and not header.text.lstrip('",;\t ').lower().startswith("i"):
         raise ValueError(f"line {header.number}: two columns are called j; call the coupling 'weight'")
     return readings[0]
 
@@ -74,9 +74,13 @@ def _is_heading(text: str, separator: str) -> bool:
         return True  # how pandas names the columns of a bare array
     cells = [cell for cell in re.split(r'[\s,;|"]+', text) if cell]
     numbers = [is_number(cell) for cell in cells]
-    if all(numbers[:2]) or (len(cells) <= 3 and sum(numbers) >= 2):
+    if all(numbers[:2]):
         return False
-    return not any(numbers) or len(cells) > 3 or bool(re.search(r"[^\W\d]{3}", text)) or "=" in text
+    if "=" in text or not any(numbers):
+        return True
+    if all(numbers[-2:]) or (separator != " " and any(map(is_number, split(text, separator)))):
+        return False
+    return len(cells) > 3 or (sum(numbers) == 1 and bool(re.search(r"[^\W\d]{3}", text)))
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -90,7 +94,7 @@ def _layouts(above: list[Line], separator: str, first: tuple[Line, list[str]]) -
     for line in sorted(above, key=lambda line: (line.is_comment, -line.number)):
         for mark in (separator, ",", " ") if line.is_comment else (separator,):
             try:
-                layouts = _named_columns(line, _trimmed(split(line.text, mark)))
+                layouts = _named_columns(line, _trimmed(split(line.text, mark)), first[1])
             except ValueError:
                 if line.is_comment or line.number != above[-1].number:
                     continue  # only prose that happens to hold a column's name
@@ -106,19 +110,24 @@ def _layouts(above: list[Line], separator: str, first: tuple[Line, list[str]]) -
     return [_Columns(0, 1, 2 if len(cells) == 3 else None, len(cells))], None
 
 
-def _named_columns(line: Line, cells: list[str]) -> list[_Columns]:
+def _named_columns(line: Line, cells: list[str], sample: list[str]) -> list[_Columns]:
     if cells in (["", "0", "1"], ["", "0", "1", "2"]):
         return [_Columns(1, 2, 3 if len(cells) == 4 else None, len(cells))]
     names = [re.sub(r"\(.*\)|\[.*\]|[\W_]", "", cell).lower() for cell in cells]
     sites = [k for k, name in enumerate(names) if _SITE.fullmatch(name)]
     couplings = [k for k, name in enumerate(names) if _COUPLING.fullmatch(name)]
-    unknown = [cells[k] for k, name in enumerate(names) if k not in sites + couplings and not _IGNORED.fullmatch(name)]
+    # A column of words is a remark. A column of numbers could be physics, and must not be dropped unseen.
+    numeric = [k for k, cell in enumerate(sample[: len(cells)]) if is_number(cell)]
+    unknown = [cells[k] for k in numeric if k not in sites + couplings and not _IGNORED.fullmatch(names[k])]
     if len(sites) + len(couplings) < 2 and not (len(cells) == 3 and (couplings or "J" in cells)):
         return []
     candidates: list[int | None] = [*couplings] if couplings else [k for k in reversed(sites) if names[k] == "j"]
     if len(cells) == 3 and len(unknown) == 2 and len(candidates) == 1:
-        sites, unknown = [k for k in range(3) if k not in couplings], []  # any names, beside a clear coupling
+        first, second = (k for k in range(3) if k != candidates[0])  # beside a clear coupling, any names will do
+        return [_Columns(first, second, candidates[0], 3)]
     if not couplings and len(sites) == 2:
+        # With no coupling column, an unknown one may be it, spelt in a way that is no number.
+        unknown = [cells[k] for k, name in enumerate(names) if k not in sites and not _IGNORED.fullmatch(name)]
         candidates = [None]
     if {"j", "J"} <= set(cells) and not couplings and "I" not in cells:
         candidates = [cells.index("J")]

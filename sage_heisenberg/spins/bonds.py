@@ -80,7 +80,7 @@ class Bonds:
         if all(J < 0 for _, J in self.couplings):
             return (self.degree,)  # every bond is at its minimum at once
         if self.letters == 2 and self.sublattices is not None:
-            # Lieb and Mattis, J. Math. Phys. 3 (1962) 749: the spin is half the sublattices' difference.
+            # The Lieb–Mattis theorem: the spin is half the sublattices' difference.
             return tuple(sorted((self.sublattices.count(1), self.sublattices.count(-1)), reverse=True))
         return None
 

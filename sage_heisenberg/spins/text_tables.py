@@ -18,6 +18,7 @@ _MARKS = (
 )
 _ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 _SEPARATORS = (";", "\t", "|", " ", ",")
+_SPREADSHEET_ERROR = re.compile(r"(#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!))")  # these are no comments
 _EDGE_DATA = re.compile(r"(\S+)\s+(\S+)\s+\{(.*)\}")
 _WEIGHT = re.compile(r"""['"](weight|J)['"]: (?:Fraction\((-?\d+), (\d+)\)|np\.\w+\(([^)]*)\)|([^,]*))""")
 
@@ -52,6 +53,8 @@ def content_lines(text: str) -> list[Line]:
     lines = []
     for number, raw in enumerate(re.split(r"\r*\n|[\r\x85\u2028]", text), start=1):
         line = re.sub(r"[^\S\t]", " ", raw).strip(" ")
+        if error := _SPREADSHEET_ERROR.search(line):
+            raise ValueError(f"line {number}: a cell holds the spreadsheet error {error[1]}")
         is_comment = line.lstrip('\t"').startswith("#")
         line = line.lstrip('\t"# ') if is_comment else _without_edge_data(line.partition("#")[0].strip(" "))
         if line.strip(' \t,;|"'):

@@ -76,6 +76,8 @@ def load_result(path: str | os.PathLike[str]) -> Any:
     try:
         if version != VERSION or document["sha256"] != digest(document["data"]):
             raise ValueError("its version or checksum is wrong")
+        if document.get("kind") not in KINDS:
+            raise ValueError(f"its kind {brief(document.get('kind'))} is unknown")
         return KINDS[document["kind"]].decode(document["data"])
     except TooLargeError:
         raise

@@ -54,6 +54,10 @@ def test_a_missing_coupling_column_means_one(path):
         assert read(path, text) == HeisenbergModel([(1, 2), (2, 3)])
 
 
+def test_a_column_of_remarks_is_passed_over(path):
+    assert read(path, "Kind,i,j,J\nrung,1,2,3\n") == HeisenbergModel([(1, 2, 3)])
+
+
 def test_files_of_pandas_numpy_and_networkx(path):
     graph = networkx.Graph()
     graph.add_weighted_edges_from((i - 1, j - 1, J) for i, j, J in FLOATS)
@@ -81,6 +85,8 @@ def test_files_of_pandas_numpy_and_networkx(path):
         ("1,2,\n2,3,1\n", "line 2: .* 3 cells"),
         ("1,,1\n2,3,1\n", "line 1: .* site is empty"),
         ("1,x,1\n2,3,1\n", "line 1: the site 'x'"),
+        ("about 1,2,1\n2,3,1\n", "line 1: the site 'about 1'"),
+        ("i,j\n#N/A,2\n1,2\n", "line 2: .* spreadsheet error"),
         ("1;2;1\n2,3,1\n3,4,1\n", "line 1"),
         ("1,2,1\n2,2,1\n", "line 2: .* itself"),
         ("1,2,nan\n", "line 1: 'nan' is not a finite number"),

@@ -1,0 +1,16 @@
+from pygments.lexers.python import PythonLexer
+from sphinx.highlighting import lexers
+
+import sage_heisenberg
+
+project = "sage_heisenberg"
+release = sage_heisenberg.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.mathjax"]
+exclude_patterns = ["_build"]
+default_role = "math"  # as in Sage's docstrings
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+mathjax3_config = {"tex": {"macros": {"QQ": r"\mathbb{Q}"}}}
+myst_heading_anchors = 2
+html_theme = "nature"
+lexers["sage"] = PythonLexer()
