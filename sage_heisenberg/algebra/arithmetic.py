@@ -1,18 +1,36 @@
 """Sums, products and comparisons, each on the side of the Fourier transform where it is cheaper."""
 
-from math import factorial
+from collections.abc import Callable
+from math import factorial, inf, isqrt
+from operator import mul
+from typing import Any
 
 from ..exact import fields
 from ..exact.elimination import skeleton, solve
 from ..exact.fields import Scalar
 from ..exact.matrices import FieldMatrix
+from ..fourier.terms import Terms
 from ..groups.permutations import list_shapes
 from ..kernels.shapes import Shape, dimension, format_shape
 from .blocks import Block, DenseBlock, ScalarBlock
 from .holdings import BlockSum, CharacterSum, Holding, TermSum
 
 
-def add(a: Holding, b: Holding) -> Holding:
+def _without_noise(operation: Callable[[Holding, Holding], Holding], size: Callable[[float, float], float]) -> Any:
+    """Make a floating-point result zero if it is only the rounding error of its operands."""
+
+    def cleaned(a: Holding, b: Holding) -> Holding:
+        result = operation(a, b)
+        if fields.is_floating(a.field):
+            norms = [abs(complex(holding.norm_squared())) for holding in (result, a, b)]
+            if norms[0] < 1e-28 * size(norms[1], norms[2]) < inf:
+                return TermSum(Terms.from_pairs(a.field, a.degree, []))
+        return result
+
+    return cleaned
+
+
+def _add(a: Holding, b: Holding) -> Holding:
     if a.scalar() == 0 or b.scalar() == 0:
         return b if a.scalar() == 0 else a
     if a.is_listed() and b.is_listed():
@@ -23,7 +41,7 @@ def add(a: Holding, b: Holding) -> Holding:
     return BlockSum(a.degree, a.field, blocks.values())
 
 
-def multiply(a: Holding, b: Holding) -> Holding:
+def _multiply(a: Holding, b: Holding) -> Holding:
     for factor, other in ((a, b), (b, a)):
         if (scalar := factor.scalar()) is not None:
             return other.times(scalar)
@@ -38,6 +56,9 @@ def multiply(a: Holding, b: Holding) -> Holding:
     return BlockSum(a.degree, a.field, (left[s] * right[s] for s in left if s in right))
 
 
+add, multiply = _without_noise(_add, max), _without_noise(_multiply, mul)
+
+
 def _vagueness(holding: Holding) -> int:
     """Rank holdings by how little they know about which of their blocks vanish."""
     return [BlockSum, CharacterSum, TermSum].index(type(holding))
@@ -45,7 +66,7 @@ def _vagueness(holding: Holding) -> int:
 
 def negligible(norm_squared: Scalar, beside: Scalar) -> bool:
     if fields.is_floating(norm_squared.parent()):
-        return abs(norm_squared) <= fields.TOLERANCE**2 * abs(beside)
+        return abs(norm_squared) <= fields.TOLERANCE**2 * abs(beside) and abs(norm_squared) < inf
     return norm_squared == 0
 
 
@@ -81,6 +102,16 @@ def vanishes_on_spins(a: Holding, letters: int, beside: Holding) -> bool:
     if a.is_listed() and len(a.terms) <= 200 and not fields.is_floating(a.field):
         return multiply(a, a.star().conjugate()).spin_trace(letters) == 0
     return not occurring_shapes(a, letters, beside)
+
+
+def has_total_trace_one(a: Holding) -> bool:
+    """Return whether the traces of the blocks add up to 1, supposing that they are ranks."""
+    # N! times the coefficient of 1 is Σ d · rank, and no d is above √N!: that spares listing the shapes.
+    order, unit = factorial(a.degree), a.coefficient(tuple(range(a.degree)))
+    if abs(complex(unit * isqrt(order))) > 1.5:
+        return False
+    shapes = list_shapes(a.degree) if isinstance(a, TermSum) and unit else a.support() if unit else []
+    return abs(complex(sum(map(a.trace, shapes)) - 1)) < 0.5
 
 
 def invert(a: Holding) -> Holding:

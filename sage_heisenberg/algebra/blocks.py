@@ -40,6 +40,15 @@ class Block(ABC):
     def spanning_columns(self) -> FieldMatrix:
         return self.dense()
 
+    def acting_on(self, vectors: FieldMatrix) -> FieldMatrix:
+        """Return the images of vectors that are given as rows."""
+        if isinstance(self, ScalarBlock):
+            return vectors.times(self.value)
+        if isinstance(self, ThinBlock):
+            columns, rows = self.factors()
+            return (vectors @ rows.transpose()) @ columns
+        return vectors @ self.dense().transpose()
+
     def norm_squared(self) -> Scalar:
         """Return the trace of the block times that of the adjoint operator."""
         return trace_of_product(self, self.star().conjugate())
@@ -66,7 +75,7 @@ class Block(ABC):
             return ThinBlock.of(self.shape, columns, (rows @ other_columns.transpose()) @ other_rows)
         if isinstance(other, ThinBlock):
             columns, rows = other.factors()
-            return ThinBlock.of(self.shape, columns @ self.dense().transpose(), rows)
+            return ThinBlock.of(self.shape, self.acting_on(columns), rows)
         return DenseBlock(self.shape, self.dense() @ other.dense())
 
     def equals_thin(self, thin: "ThinBlock") -> bool:

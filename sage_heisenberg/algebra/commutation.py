@@ -8,6 +8,7 @@ from sage.structure.sage_object import SageObject
 
 from ..exact.fields import Scalar
 from ..groups.characters import Character
+from ..groups.homomorphisms import Phases
 from ..groups.permutations import cycle_string
 from .operator import SymmetryOperator
 
@@ -26,18 +27,21 @@ class CommutationSymmetry(SageObject):
         -zeta3 - 1
     """
 
-    def __init__(self, operators: Any, character: Character) -> None:
-        self._operators, self._character = operators, character
+    def __init__(self, operators: Any, phases: Phases) -> None:
+        self._operators, self._phases, self._group = operators, phases, phases.group
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, CommutationSymmetry) and self._character == other._character
+        return (
+            isinstance(other, CommutationSymmetry)
+            and self._group == other._group
+            and self._phases.values == list(map(other._phases, self._group.generators))
+        )
 
     def __hash__(self) -> int:
-        return hash(self._character)
+        return hash(self._group)
 
     def _pairs(self) -> list[tuple[str, Scalar]]:
-        generators = self._character._group.generators
-        return [(cycle_string(g), self._character._value(g)) for g in generators] or [("()", 1)]
+        return list(zip(map(cycle_string, self._group.generators), self._phases.values)) or [("()", 1)]
 
     def _repr_(self) -> str:
         return "Commutation symmetry with " + ", ".join(f"{g} -> {value}" for g, value in self._pairs())
@@ -46,7 +50,7 @@ class CommutationSymmetry(SageObject):
         return r",\ ".join(rf"{g} \mapsto {latex(value)}" for g, value in self._pairs())
 
     def __call__(self, permutation: Any) -> Scalar:
-        return self._character(permutation)
+        return self._phases(self._group.read_member(permutation))
 
     def group(self) -> PermutationGroup_generic:
         """
@@ -57,7 +61,7 @@ class CommutationSymmetry(SageObject):
             sage: SymmetryOperators(4).commutation_symmetry({(1, 2, 3, 4): -1}).group().order()
             4
         """
-        return self._character.group()
+        return self._group.to_sage()
 
     def character(self) -> Character:
         r"""
@@ -68,7 +72,7 @@ class CommutationSymmetry(SageObject):
             sage: SymmetryOperators(4).commutation_symmetry({(1, 2, 3, 4): -1}).character().multiplicity([2, 2])
             1
         """
-        return self._character
+        return self._phases.character
 
     def idempotent(self) -> SymmetryOperator:
         r"""
@@ -79,4 +83,4 @@ class CommutationSymmetry(SageObject):
             sage: SymmetryOperators(2).commutation_symmetry({(1, 2): -1}).idempotent()
             1/2*[1, 2] - 1/2*[2, 1]
         """
-        return self._operators._idempotent(self._character)
+        return self._operators._idempotent(self._phases.character)

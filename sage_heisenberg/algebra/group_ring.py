@@ -13,11 +13,14 @@ EXAMPLES::
 from collections.abc import Iterable, Mapping
 from functools import reduce
 from math import factorial
+from operator import mul
 from typing import Any
 
+from sage.categories.action import Action
 from sage.categories.algebras import Algebras
 from sage.categories.rings import Rings
 from sage.combinat.symmetric_group_algebra import SymmetricGroupAlgebra_n
+from sage.rings.abc import SymbolicRing
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element
@@ -30,7 +33,7 @@ from ..fourier.forms import from_form, read_block, read_form
 from ..fourier.terms import Terms, require_dense
 from ..groups.characters import Character, irreducible_characters, read_character
 from ..groups.finite_groups import read_group, translation
-from ..groups.homomorphisms import linear_character
+from ..groups.homomorphisms import Phases, phases_from_values
 from ..groups.permutations import is_permutation_like, read_degree, read_permutation, read_shape
 from ..kernels.permutations import transposition
 from ..runtime.arguments import brief, counted
@@ -39,6 +42,11 @@ from .commutation import CommutationSymmetry
 from .holdings import BlockSum, CharacterSum, Holding, TermSum
 from .operator import SymmetryOperator, check_same_degree
 from .young import read_tableau, young_symmetrizer
+
+
+class _SymbolicScaling(Action):
+    def _act_(self, constant: Any, a: SymmetryOperator) -> SymmetryOperator:
+        return a * fields.read_scalar(constant)
 
 
 class SymmetryOperators(UniqueRepresentation, Parent):
@@ -91,16 +99,27 @@ class SymmetryOperators(UniqueRepresentation, Parent):
         return self.element_class(self, TermSum(Terms.from_pairs(self.base_ring(), self._degree, pairs)))
 
     def _element_constructor_(self, x: Any) -> SymmetryOperator:
+        holding = self._read(x)._holding
+        try:
+            return self.element_class(self, holding.over(self.base_ring()))
+        except (TypeError, ValueError):
+            raise TypeError(
+                f"the coefficients lie in {holding.field}, not in {self.base_ring()}; "
+                "use change_ring() to get the operators over that field"
+            ) from None
+
+    def _read(self, x: Any) -> SymmetryOperator:
+        """Convert to an operator on these sites, over the field that it comes with."""
         if isinstance(x, SymmetryOperator):
             check_same_degree(self._degree, x._holding.degree)
-            return self.element_class(self, x._holding.over(self.base_ring()))
+            return x
         if is_permutation_like(x):
             return self._from_pairs([(read_permutation(x, self._degree), 1)])
         if isinstance(x, Element) and isinstance(x.parent(), SymmetricGroupAlgebra_n):
             check_same_degree(self._degree, x.parent().n)
-            fields.coefficient_field(x.base_ring())
-            return self._from_pairs([(read_permutation(p, self._degree), value) for p, value in x])
-        return self._from_pairs([(tuple(range(self._degree)), fields.read_scalar(x))])
+            return self.change_ring(x.base_ring())._from_pairs([(read_permutation(p, self._degree), c) for p, c in x])
+        scalar = fields.read_scalar(x)
+        return self.change_ring(scalar.parent())._from_pairs([(tuple(range(self._degree)), scalar)])
 
     def _coerce_map_from_(self, source: Any) -> bool:
         if isinstance(source, SymmetryOperators):
@@ -116,6 +135,14 @@ class SymmetryOperators(UniqueRepresentation, Parent):
         if other not in Rings():
             return None
         return self.change_ring(fields.common_field(self.base_ring(), fields.coefficient_field(other)))
+
+    def _get_action_(self, actors: Any, op: Any, self_on_left: bool) -> Any:
+        # Constants such as sqrt(2) are symbolic, and nothing coerces from the symbolic ring.
+        return (
+            _SymbolicScaling(actors, self, not self_on_left, op)
+            if op is mul and isinstance(actors, SymbolicRing)
+            else None
+        )
 
     def _an_element_(self) -> SymmetryOperator:
         return self._from_pairs([(tuple(range(self._degree)), 2), (translation(self._degree), 3)])
@@ -297,7 +324,7 @@ class SymmetryOperators(UniqueRepresentation, Parent):
             sage: len(SymmetryOperators(6).commutation_symmetries("(1,2,3),(4,5,6)"))
             9
         """
-        return [CommutationSymmetry(self, chi) for chi in self.characters(G) if chi.degree() == 1]
+        return [CommutationSymmetry(self, Phases.of(chi)) for chi in self.characters(G) if chi.degree() == 1]
 
     def commutation_symmetry(self, values: Mapping[Any, Any]) -> CommutationSymmetry:
         """
@@ -316,4 +343,4 @@ class SymmetryOperators(UniqueRepresentation, Parent):
         if not isinstance(values, Mapping):
             raise TypeError(f"give a dictionary of values by generator, such as {{(1, 2): -1}}, not {brief(values)}")
         pairs = [(read_permutation(g, self._degree), fields.read_scalar(value)) for g, value in values.items()]
-        return CommutationSymmetry(self, linear_character(self._degree, pairs))
+        return CommutationSymmetry(self, phases_from_values(self._degree, pairs))

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from sage.combinat.partition import Partition
 from sage.modules.free_module_element import vector
+from sage.rings.abc import SymbolicRing
 from sage.rings.integer import Integer
-from sage.structure.element import AlgebraElement, Matrix
+from sage.structure.element import AlgebraElement, Matrix, parent
 from sage.structure.richcmp import op_EQ, op_NE
 
 from ..exact import fields
@@ -88,7 +89,8 @@ class SymmetryOperator(AlgebraElement):
         """Name the usual mistakes, of which Sage's coercion would only say "unsupported operand"."""
         if isinstance(other, SymmetryOperator):
             check_same_degree(self._holding.degree, other._holding.degree)
-        return fields.read_scalar(other) if isinstance(other, np.generic | Fraction) else other
+        foreign = isinstance(other, np.generic | Fraction) or isinstance(parent(other), SymbolicRing)
+        return fields.read_scalar(other) if foreign else other
 
     def __add__(self, other: Any) -> Any:
         return AlgebraElement.__add__(self, self._checked(other))
@@ -107,6 +109,9 @@ class SymmetryOperator(AlgebraElement):
 
     def __rmul__(self, scalar: Any) -> Any:
         return self * fields.read_scalar(scalar)
+
+    def __rtruediv__(self, scalar: Any) -> Any:
+        return ~self * fields.read_scalar(scalar)
 
     def __truediv__(self, other: Any) -> Any:
         return self * ~(other if isinstance(other, SymmetryOperator) else fields.read_scalar(other))
@@ -283,9 +288,7 @@ class SymmetryOperator(AlgebraElement):
             sage: (A.young_symmetrizer([[1, 2], [3]]) / 3).is_primitive(), A.one().is_primitive()
             (True, False)
         """
-        if not self.is_idempotent():
-            return False
-        return bool(abs(complex(sum(map(self._holding.trace, self._holding.support())) - 1)) < 0.5)
+        return arithmetic.has_total_trace_one(self._holding) and self.is_idempotent()
 
     def shapes(self) -> list[Partition]:
         """

@@ -22,6 +22,7 @@ from sage.structure.sage_object import SageObject
 from ..groups import subgroups as listings
 from ..groups.characters import Character, irreducible_characters
 from ..groups.finite_groups import FiniteGroup, finite_group, read_group
+from ..groups.homomorphisms import Phases
 from ..groups.permutations import read_degree, read_shape, sage_permutation
 from ..runtime.arguments import counted, read_choice
 from ..runtime.limits import require_memory
@@ -209,7 +210,7 @@ class SubgroupClass(SageObject):
             9
         """
         operators = SymmetryOperators(self._ambient.degree)
-        return [CommutationSymmetry(operators, chi) for chi in self.characters() if chi.degree() == 1]
+        return [CommutationSymmetry(operators, Phases.of(chi)) for chi in self.characters() if chi.degree() == 1]
 
 
 def _degree_of(G: PermutationGroup_generic) -> int:

@@ -96,7 +96,7 @@ def character_block_by_classes(character: Character, shape: Shape) -> FieldMatri
     return FieldMatrix.from_coordinates(character._field, integers, denominator * group.order**2)
 
 
-def block_of_young_subgroup(shape: Shape, counts: list[int]) -> FieldMatrix:
+def block_of_young_subgroup(shape: Shape, counts: tuple[int, ...]) -> FieldMatrix:
     """Return the block of the sum over S_(counts[0]) × S_(counts[1]) × …, as a product of short sums."""
     degree = sum(shape)
     require_blocks([shape], 1)

@@ -20,7 +20,7 @@ from ..runtime.limits import require_memory
 from . import gap
 from .conjugacy import ConjugacyClasses, conjugacy_classes
 from .finite_groups import FiniteGroup, read_group
-from .permutations import cycle_string, read_permutation, read_shape, sage_permutation
+from .permutations import cycle_string, read_shape, sage_permutation
 from .symmetric_characters import symmetric_character
 
 _VALUES = """{table, positions} -> List(Irr(table), function(chi)
@@ -64,10 +64,7 @@ class Character(SageObject):
         return rf"\chi_{{\mathrm{{{self._label}}}}}"
 
     def __call__(self, permutation: Any) -> fields.Scalar:
-        images = read_permutation(permutation, self._group.degree)
-        if images not in self._group:
-            raise ValueError(f"{cycle_string(images)} is not in the group {self._group}")
-        return self._value(images)
+        return self._value(self._group.read_member(permutation))
 
     def _value(self, images: Images) -> fields.Scalar:
         return self._values[self._classes.position(images)]
@@ -233,6 +230,7 @@ def irreducible_characters(group: FiniteGroup) -> tuple[Character, ...]:
 
 def read_character(value: Any, group: FiniteGroup) -> Character:
     """Accept one of our characters, a label, or a Sage class function of the same group."""
+    value = as_character(value)
     if isinstance(value, str):
         for character in irreducible_characters(group):
             if character.label() == value:
@@ -252,8 +250,14 @@ def read_character(value: Any, group: FiniteGroup) -> Character:
     return character_with_values(group, [value(domain(cycle_string(images))) for images in representatives])
 
 
+def as_character(value: Any) -> Any:
+    """Let a commutation symmetry stand for its character."""
+    return value.character() if hasattr(value, "idempotent") else value
+
+
 def group_of(character: Any, degree: int) -> FiniteGroup:
     """Return the group on which a character is defined, as a subgroup of S_degree."""
+    character = as_character(character)
     if isinstance(character, Character):
         if character._group.degree != degree:
             raise ValueError(

@@ -1,22 +1,23 @@
 """Conjugacy classes in an order that depends on the group alone, not on its generators or on chance."""
 
 from functools import cached_property, lru_cache
-from math import lcm
+from itertools import islice
+from math import factorial, lcm, prod
 
 import numpy as np
 
-from ..kernels.permutations import Images, cycle_type, inverse, sort_keys
+from ..kernels.permutations import Images, cycle_type, cycles, inverse, sort_keys
 from . import gap
 from .finite_groups import FiniteGroup, component_labels
 
 # The least conjugate of x, one image at a time: keep every conjugate that is least so far, and
-# shrink the group to what fixes the points already settled.
+# shrink the group to what fixes the points already settled. The centraliser tells which moves are alike.
 _LEAST_CONJUGATE = """function(G, x, n)
-    local best, k, moves, H, least;
+    local best, k, H, least;
     best := [x];
     for k in [1..n] do
-        moves := List(Orbit(G, k), point -> RepresentativeAction(G, point, k));
-        best := Set(ListX(best, moves, \\^));
+        best := Set(Concatenation(List(best, y -> List(
+            OrbitsDomain(Centralizer(G, y), Orbit(G, k)), orbit -> y ^ RepresentativeAction(G, orbit[1], k)))));
         H := Stabilizer(G, k);
         least := Minimum(List(Set(best, y -> k^y), image -> Minimum(Orbit(H, image))));
         best := Filtered(best, y -> k^y in Orbit(H, least));
@@ -29,6 +30,16 @@ _LISTED_CLASS_SIZE = 2000
 
 
 def least_conjugate(group: FiniteGroup, element: Images) -> Images:
+    if group.order == prod(factorial(len(orbit)) for orbit in group.orbits):
+        # All rearrangements of each orbit are allowed: lay its cycles end to end, shortest first.
+        images = list(element)
+        for orbit in group.orbits:
+            points = iter(orbit)
+            for length in sorted(len(cycle) for cycle in cycles(element) if cycle[0] in orbit):
+                cycle = list(islice(points, length))
+                for point, image in zip(cycle, cycle[1:] + cycle[:1]):
+                    images[point] = image
+        return tuple(images)
     found = gap.call(_LEAST_CONJUGATE, group.gap, gap.permutation(element), group.degree)
     return gap.images_of([found], group.degree)[0]
 
@@ -84,7 +95,8 @@ class ConjugacyClasses:
         conjugations = [
             locate(np.array(g, elements.dtype)[elements[:, list(inverse(g))]]) for g in self.group.generators
         ]
-        labels = component_labels(conjugations, len(elements))
+        origins = np.tile(np.arange(len(elements)), len(conjugations))
+        labels = component_labels(np.array([origins, np.ravel(conjugations)], int), len(elements))
         return elements, np.argsort(labels[locate(np.array(self.representatives))])[labels]
 
 

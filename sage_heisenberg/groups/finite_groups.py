@@ -15,7 +15,7 @@ from ..kernels.permutations import Images, compose, image_type, transposition
 from ..runtime.arguments import brief
 from ..runtime.limits import require_memory
 from . import gap
-from .permutations import cycle_string, moved_cycles, read_permutation
+from .permutations import cycle_string, is_permutation_like, moved_cycles, read_permutation
 
 GROUP_NAMES = ("cyclic", "dihedral", "alternating", "symmetric", "trivial")
 
@@ -58,6 +58,11 @@ class FiniteGroup:
 
     def __contains__(self, images: Images) -> bool:
         return gap.permutation(images) in self.gap
+
+    def read_member(self, value: Any) -> Images:
+        if (images := read_permutation(value, self.degree)) not in self:
+            raise ValueError(f"{cycle_string(images)} is not in the group {self}")
+        return images
 
     @cached_property
     def gap(self) -> Any:
@@ -145,8 +150,8 @@ def read_group(value: Any, degree: int) -> FiniteGroup:
         generators = list(value.gens())
     elif isinstance(value, str) and value.lstrip().startswith("("):
         generators = re.split(r"(?<=\))\s*,", value)
-    elif isinstance(value, list):
-        generators = value
+    elif isinstance(value, list | tuple) and all(map(is_permutation_like, value)):
+        generators = list(value)
     else:
         raise (ValueError if isinstance(value, str) else TypeError)(
             f"{brief(value)} is not a group; give a permutation group, generators such as "
@@ -155,8 +160,7 @@ def read_group(value: Any, degree: int) -> FiniteGroup:
     return finite_group(degree, tuple(read_permutation(generator, degree) for generator in generators))
 
 
-def component_labels(maps: list[np.ndarray], size: int) -> np.ndarray:
-    """Return a label for each of ``size`` items, equal exactly within each orbit of the maps."""
-    items = np.arange(size)
-    ends = np.concatenate([items, *maps]), np.tile(items, len(maps) + 1)
-    return connected_components(coo_array((np.ones(len(ends[0]), bool), ends)).tocsr(), directed=False)[1]
+def component_labels(links: np.ndarray, size: int) -> np.ndarray:
+    """Label the connected components of ``size`` items, which the columns of ``links`` join in pairs."""
+    graph = coo_array((np.ones(links.shape[1], bool), (links[0], links[1])), (size, size))
+    return connected_components(graph.tocsr(), directed=False)[1]

@@ -1,20 +1,73 @@
-"""Characters of degree 1 from their values on generators."""
+"""Characters of degree 1 from their values on generators, without a character table."""
 
+from functools import cached_property
 from math import lcm
+from typing import Any
 
+import numpy as np
 from sage.rings.qqbar import QQbar
 
 from ..exact import fields
 from ..exact.fields import Scalar
 from ..kernels.permutations import Images, compose, cycle_type
+from . import gap
 from .characters import Character, irreducible_characters
-from .finite_groups import finite_group
+from .finite_groups import FiniteGroup, finite_group, translation
 from .permutations import cycle_string
 
 _SEARCHED = 20_000
+_MAP = """{G, cycle, exponents} ->
+    GroupHomomorphismByImages(G, Group(cycle), GeneratorsOfGroup(G), List(exponents, k -> cycle^k))"""
 
 
-def linear_character(degree: int, pairs: list[tuple[Images, Scalar]]) -> Character:
+class Phases:
+    """A homomorphism that sends the generators of a group to these powers of exp(2πi / order)."""
+
+    def __init__(self, group: FiniteGroup, order: int, exponents: tuple[int, ...]) -> None:
+        self.group, self._order, self._exponents = group, order, exponents
+        self.values = [fields.root_of_unity(order) ** exponent for exponent in exponents]
+
+    def __reduce__(self) -> tuple:
+        return Phases, (self.group, self._order, self._exponents)
+
+    @cached_property
+    def _map(self) -> Any:
+        """GAP's homomorphism onto the powers of a cycle, or its ``fail``."""
+        return gap.call(_MAP, self.group.gap, gap.permutation(translation(self._order)), list(self._exponents))
+
+    def exists(self) -> bool:
+        return not self._map.is_bool()
+
+    def __call__(self, element: Images) -> Scalar:
+        exponent = gap.call("{map, g} -> 1^Image(map, g) - 1", self._map, gap.permutation(element))
+        return fields.root_of_unity(self._order) ** int(exponent)
+
+    @cached_property
+    def character(self) -> Character:
+        return next(
+            chi
+            for chi in irreducible_characters(self.group)
+            if all(chi._value(g) == value for g, value in zip(self.group.generators, self.values))
+        )
+
+    @staticmethod
+    def of(character: Character) -> "Phases":
+        group = character._group
+        phases = _from_roots(group, [character._value(generator) for generator in group.generators])
+        phases.character = character
+        return phases
+
+
+def _from_roots(group: FiniteGroup, roots: list[Scalar]) -> Phases:
+    turns = [
+        fields.QQ((round(np.angle(complex(root)) * order / (2 * np.pi)), order))
+        for root, order in zip(roots, (lcm(*cycle_type(generator)) for generator in group.generators))
+    ]
+    order = lcm(*(int(turn.denominator()) for turn in turns))
+    return Phases(group, order, tuple(int(turn * order) % order for turn in turns))
+
+
+def phases_from_values(degree: int, pairs: list[tuple[Images, Scalar]]) -> Phases:
     for generator, value in pairs:
         if fields.is_floating(value.parent()):
             raise ValueError(f"the value {value} is floating point; give an exact root of unity")
@@ -23,10 +76,11 @@ def linear_character(degree: int, pairs: list[tuple[Images, Scalar]]) -> Charact
                 f"the values define no homomorphism: {cycle_string(generator)} has order {order}, so its "
                 f"value must be a root of unity whose order divides {order}, not {value}"
             )
-    for character in irreducible_characters(finite_group(degree, tuple(generator for generator, _ in pairs))):
-        if character.degree() == 1 and all(QQbar(character._value(g)) == QQbar(value) for g, value in pairs):
-            return character
-    raise ValueError(f"the values define no homomorphism: {_contradiction(degree, pairs)}")
+    group, values = finite_group(degree, tuple(generator for generator, _ in pairs)), dict(pairs)
+    phases = _from_roots(group, [values[generator] for generator in group.generators])
+    if not phases.exists() or any(QQbar(values[generator]) != QQbar(value) for generator, value in pairs):
+        raise ValueError(f"the values define no homomorphism: {_contradiction(degree, pairs)}")
+    return phases
 
 
 def _contradiction(degree: int, pairs: list[tuple[Images, Scalar]]) -> str:

@@ -10,6 +10,7 @@ from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
 from ..algebra.blocks import ScalarBlock
+from ..algebra.group_ring import SymmetryOperators
 from ..exact import fields
 from ..fourier.forms import to_form
 from ..groups.finite_groups import translation
@@ -21,7 +22,6 @@ from ..kernels.shapes import Shape, format_shape
 from ..runtime.arguments import brief, read_integer
 from ..runtime.limits import require_memory
 from .blocks import ModelBlock
-from .symmetry_classes import read_operator
 
 
 def spin_of(shape: Shape, letters: int | None) -> Any:
@@ -102,7 +102,7 @@ class Eigenstate(SageObject):
             sage: abs(g.expectation(model.hamiltonian()) - g.energy) < 1e-12
             True
         """
-        holding, block = read_operator(a, self._block.bonds.degree)._holding, self._block
+        holding, block = SymmetryOperators(self._block.bonds.degree)._read(a)._holding, self._block
         if holding.is_listed() and len(holding.terms) <= max(200, block.size):
             terms = [(p, complex(value)) for p, value in holding.terms.pairs()]
             mean = self._mean([(p, z.real) for p, z in terms]) + 1j * self._mean([(p, z.imag) for p, z in terms])

@@ -32,7 +32,6 @@ from .levels import Request, find_levels
 from .sectors import Sector, choose_cut, choose_shape, read_momentum
 from .solvers import MAX_ITERATIONS, TOLERANCE, SectorSolver, read_accuracy
 from .spectra import Spectrum
-from .symmetry_classes import read_operator
 
 
 class HeisenbergModel(SageObject):
@@ -153,7 +152,7 @@ class HeisenbergModel(SageObject):
             sage: HeisenbergRing(4).is_conserved((1, 3)), HeisenbergRing(4).is_conserved((1, 2))
             (True, False)
         """
-        a, H = read_operator(a, self._bonds.degree), self.hamiltonian()
+        a, H = SymmetryOperators(self._bonds.degree)._read(a), self.hamiltonian()
         before, after = a * H, H * a
         return before == after or vanishes_on_spins((before - after)._holding, self._bonds.letters, before._holding)
 

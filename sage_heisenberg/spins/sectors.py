@@ -12,7 +12,7 @@ from ..exact import fields
 from ..exact.matrices import FieldMatrix
 from ..groups.characters import group_of, read_character
 from ..groups.finite_groups import read_group, reflection, translation
-from ..groups.homomorphisms import linear_character
+from ..groups.homomorphisms import phases_from_values
 from ..groups.permutations import cycle_string, read_shape
 from ..kernels.permutations import Images
 from ..kernels.shapes import Shape, format_shape
@@ -70,7 +70,6 @@ def choose_cut(bonds: Bonds, momentum: Any, parity: Any, character: Any, group: 
     if character is not None:
         if momentum is not None or parity is not None:
             raise ValueError("give either a character, or a momentum and a parity, not both")
-        character = character.character() if hasattr(character, "idempotent") else character
         if group is not None:
             subgroup = read_group(group, degree)
         else:
@@ -89,7 +88,7 @@ def choose_cut(bonds: Bonds, momentum: Any, parity: Any, character: Any, group: 
         if 2 * momentum % degree:
             raise ValueError(f"the reflection reverses momentum {momentum}; only 0 and N/2 go with a parity")
         values.append((translation(degree), fields.QQ(-1 if momentum else 1)))
-    return CharacterCut(linear_character(degree, values))
+    return CharacterCut(phases_from_values(degree, values).character)
 
 
 class Sector(SageObject):

@@ -117,4 +117,4 @@ def _pencil_values(gram: np.ndarray, hamiltonian: np.ndarray, rank: int) -> np.n
     (reduce,) = get_lapack_funcs(("hegst" if gram.dtype == complex else "sygst",), (gram,))
     chosen = pivots[:rank] - 1
     reduced, _ = reduce(hamiltonian[chosen][:, chosen].T, factor[:rank, :rank], lower=1)
-    return eigh(reduced, eigvals_only=True, driver="evd", check_finite=False)
+    return eigh(reduced, eigvals_only=True, driver="ev", check_finite=False)

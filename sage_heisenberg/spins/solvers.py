@@ -90,13 +90,13 @@ class SectorSolver:
         if self.size * self.block.size > _DENSE_ENTRIES and self.size > 30 * count:
             return self._iterate(count, tolerance, max_iterations)
         matrix = self.matrix()
-        vectors = cache(lambda: eigh(matrix, driver="evd")[1][:, :count])
+        vectors = cache(lambda: eigh(matrix)[1][:, :count])
 
         def vector(position: int) -> np.ndarray:
             column = vectors()[:, position]
             return np.ascontiguousarray(column if self.cut is None else self.basis @ column)
 
-        values = eigh(matrix, eigvals_only=True, driver="evd")[:count].tolist()
+        values = eigh(matrix, eigvals_only=True, driver="ev")[:count].tolist()
         return [(value, partial(vector, position)) for position, value in enumerate(values)]
 
     def _lanczos(self, locked: list[np.ndarray], seed: int) -> Lanczos:

@@ -10,6 +10,7 @@ EXAMPLES::
 
 import operator
 from collections.abc import Iterable
+from itertools import combinations_with_replacement
 from typing import Any
 
 from sage.categories.action import Action
@@ -31,8 +32,9 @@ from ..exact import fields
 from ..groups.permutations import list_shapes, read_degree
 from ..runtime.arguments import brief, counted, read_integer, read_letters
 from ..runtime.limits import require_memory
-from .states import SpinState, Word, orbit_sum, word_at, word_position
-from .symmetry_classes import SymmetryClass, read_operator
+from .action import Word, images_of_words
+from .states import SpinState, word_at, word_position
+from .symmetry_classes import SymmetryClass
 
 
 class _Multiplication(Action):
@@ -131,6 +133,10 @@ class SpinSpace(UniqueRepresentation, Parent):
             )
         return letters
 
+    def _sorted_words(self) -> Iterable[Word]:
+        """Yield one word of each subspace with fixed letter counts, which every operator keeps."""
+        return combinations_with_replacement(range(self._letters), self._degree)
+
     def _require_words(self, bytes_per_word: int, job: str) -> None:
         require_memory(
             bytes_per_word * self._letters ** min(self._degree, 1000),
@@ -189,14 +195,15 @@ class SpinSpace(UniqueRepresentation, Parent):
             [0 0 0 1]
         """
         self._require_words(400, "a matrix")
-        a = read_operator(a, self._degree)
-        field = fields.common_field(self.base_ring(), a.base_ring())
-        terms, size = a._holding.terms.over(field), int(self.dimension())
-        self._require_words(400 * min(len(terms), size // self._letters + 1), "a matrix")
+        a = SymmetryOperators(self._degree)._read(a)
+        field, size = fields.common_field(self.base_ring(), a.base_ring()), int(self.dimension())
+        holding = a._holding.over(field)
+        self._require_words(400 * min(len(holding.terms) if holding.is_listed() else size, size // 4 + 1), "a matrix")
         entries = {
-            (word_position(word, self._letters), column): value
-            for column in range(size)
-            for word, value in orbit_sum(terms, word_at(column, self._degree, self._letters))
+            (word_position(image, self._letters), word_position(word, self._letters)): value
+            for sorted_word in self._sorted_words()
+            for word, images in images_of_words(holding, sorted_word).items()
+            for image, value in images.items()
         }
         return matrix(field, size, size, entries, sparse=True)
 

@@ -1,7 +1,6 @@
 """The way back from a state to its symmetries."""
 
 from collections import defaultdict
-from itertools import groupby
 
 import numpy as np
 
@@ -15,12 +14,11 @@ from ..exact.fields import Field, Scalar
 from ..exact.matrices import FieldMatrix
 from ..fourier.terms import Terms
 from ..fourier.transform import block_of_young_subgroup
-from ..groups.homomorphisms import linear_character
+from ..groups.homomorphisms import phases_from_values
 from ..groups.permutations import list_shapes
 from ..kernels.shapes import Shape
 from ..kernels.stabilisers import WordSearch
-
-Word = tuple[int, ...]  # letters counted from 0
+from .action import Word, by_sorted_word, letter_counts
 
 
 def largest_commutation_symmetry(degree: int, amplitudes: dict[Word, Scalar]) -> CommutationSymmetry:
@@ -37,7 +35,7 @@ def largest_commutation_symmetry(degree: int, amplitudes: dict[Word, Scalar]) ->
             pairs.append((found, phase))
             while fresh := {phase * known for known in phases} - phases:
                 phases |= fresh
-    return CommutationSymmetry(SymmetryOperators(degree), linear_character(degree, pairs))
+    return CommutationSymmetry(SymmetryOperators(degree), phases_from_values(degree, pairs))
 
 
 def smallest_class_idempotent(degree: int, field: Field, amplitudes: dict[Word, Scalar]) -> SymmetryOperator:
@@ -46,12 +44,10 @@ def smallest_class_idempotent(degree: int, field: Field, amplitudes: dict[Word, 
     The words with given letter counts span the left ideal of the sum y over a Young subgroup, with the
     sorted word as y. A component b · y lies in the class of e exactly when e · b · y = b · y.
     """
-    components = defaultdict(list)
-    for word, value in amplitudes.items():
-        components[tuple(sorted(word))].append((tuple(np.argsort(word, kind="stable").tolist()), value))
     columns: dict[Shape, list[FieldMatrix]] = defaultdict(list)
-    for sorted_word, pairs in components.items():
-        counts = [len(list(run)) for _, run in groupby(sorted_word)]
+    for sorted_word, component in by_sorted_word(amplitudes).items():
+        pairs = [(tuple(np.argsort(word, kind="stable").tolist()), value) for word, value in component.items()]
+        counts = letter_counts(sorted_word)
         shapes = [shape for shape in list_shapes(degree, len(counts)) if shape[0] >= max(counts)]
         for shape, block in TermSum(Terms.from_pairs(field, degree, pairs)).blocks(shapes).items():
             if image := block.dense() @ block_of_young_subgroup(shape, counts).over(field):

@@ -1,9 +1,7 @@
 """States of a spin space, as sparse combinations of words."""
 
-from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 from sage.modules.free_module_element import vector
 from sage.structure.element import ModuleElement
 from sage.structure.richcmp import op_EQ, op_NE
@@ -13,9 +11,9 @@ from ..algebra.commutation import CommutationSymmetry
 from ..algebra.display import linear_combination
 from ..algebra.operator import SymmetryOperator
 from ..exact import fields
-from ..fourier.terms import Terms
 from ..runtime.arguments import brief
-from .state_symmetry import Word, largest_commutation_symmetry, smallest_class_idempotent
+from .action import Word, act
+from .state_symmetry import largest_commutation_symmetry, smallest_class_idempotent
 
 
 def word_position(word: Word, letters: int) -> int:
@@ -27,19 +25,6 @@ def word_position(word: Word, letters: int) -> int:
 
 def word_at(position: int, degree: int, letters: int) -> Word:
     return tuple(position // letters**power % letters for power in reversed(range(degree)))
-
-
-def orbit_sum(terms: Terms, word: Word) -> Iterator[tuple[Word, fields.Scalar]]:
-    """Yield the words and amplitudes of Σ a_p |word∘p⁻¹⟩."""
-    if not len(terms):
-        return
-    moved = np.empty(terms.images.shape, ">u4")  # big-endian, so that a row can be compared as bytes
-    np.put_along_axis(moved, terms.images, np.array(word), axis=1)
-    _, firsts, places = np.unique(moved.view(f"V{4 * len(word)}").ravel(), return_index=True, return_inverse=True)
-    totals = np.zeros((len(firsts), terms.numerators.shape[1]), object)
-    np.add.at(totals, places, terms.numerators)
-    values = fields.from_coordinates(terms.field, totals, terms.denominator)
-    yield from ((tuple(row), value) for row, value in zip(moved[firsts].tolist(), values) if value)
 
 
 class SpinState(ModuleElement):
@@ -113,11 +98,7 @@ class SpinState(ModuleElement):
     def _acted_on_by(self, a: SymmetryOperator) -> "SpinState":
         if (scalar := a._holding.scalar()) is not None:
             return self.parent()._state((word, scalar * value) for word, value in self._amplitudes.items())
-        total: dict[Word, fields.Scalar] = {}
-        for word, amplitude in self._amplitudes.items():
-            for image, value in orbit_sum(a._holding.terms, word):
-                total[image] = total.get(image, 0) + amplitude * value
-        return self.parent()._state(total.items())
+        return self.parent()._state(act(a._holding, self._amplitudes).items())
 
     def coefficient(self, word: Any) -> fields.Scalar:
         """

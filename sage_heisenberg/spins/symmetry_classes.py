@@ -1,9 +1,11 @@
 """Symmetry classes: the subspaces of a spin space that right ideals give."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import cached_property
-from itertools import combinations_with_replacement
 from typing import Any
 
+import numpy as np
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
@@ -14,18 +16,29 @@ from ..algebra.holdings import BlockSum, CharacterSum
 from ..algebra.ideals import require_exact
 from ..algebra.operator import SymmetryOperator
 from ..exact.elimination import skeleton
+from ..exact.fields import Field
 from ..exact.matrices import FieldMatrix
-from ..kernels.schur import count_words, words_of
+from ..groups.finite_groups import component_labels
 from ..runtime.arguments import brief
 from ..runtime.limits import require_memory
-from .states import SpinState, orbit_sum
+from .action import Amplitudes, Word, images_of_words
+from .states import SpinState
 
 _SQUARED_TERMS = 3000
 
 
-def read_operator(value: Any, degree: int) -> SymmetryOperator:
-    """Accept an operator, or whatever converts to one, over its own field."""
-    return SymmetryOperators(degree, value.base_ring() if hasattr(value, "to_vector") else QQ)(value)
+def _independent(images: dict[Word, Amplitudes], field: Field) -> Iterator[Amplitudes]:
+    """Yield a basis of the span. Words that no image links are independent, and are eliminated apart."""
+    number = {word: k for k, word in enumerate(images)}
+    links = [(number[word], number[other]) for word, image in images.items() for other in image]
+    groups = defaultdict(list)
+    for word, label in zip(images, component_labels(np.array(links, int).reshape(-1, 2).T, len(images))):
+        groups[label].append(word)
+    for words in groups.values():
+        require_memory(300 * len(words) ** 2, "this basis", "ask for its dimension")
+        entries = [images[column].get(word, field.zero()) for word in words for column in words]
+        _, columns = skeleton(FieldMatrix.from_entries(field, len(words), len(words), entries))
+        yield from (images[words[k]] for k in columns)
 
 
 class SymmetryClass(SageObject):
@@ -45,8 +58,8 @@ class SymmetryClass(SageObject):
     """
 
     def __init__(self, space: Any, a: Any) -> None:
-        operator = a.idempotent().star() if isinstance(a, CommutationSymmetry) else read_operator(a, space._degree)
-        self._space, self._operator = space, read_operator(operator, space._degree)
+        a = a.idempotent().star() if isinstance(a, CommutationSymmetry) else a
+        self._space, self._operator = space, SymmetryOperators(space._degree)._read(a)
         require_exact(self._operator._holding, "a symmetry class")
 
     def _repr_(self) -> str:
@@ -108,24 +121,13 @@ class SymmetryClass(SageObject):
         """
         space = self._space._over(self._operator.base_ring())
         space._require_words(400, "a basis")
-        terms, field = self._operator._holding.terms.over(space.base_ring()), space.base_ring()
-        weights = [
-            tuple(map(letters.count, range(space._letters)))
-            for letters in combinations_with_replacement(range(space._letters), space._degree)
-        ]
-        require_memory(300 * max(map(count_words, weights)) ** 2, "this basis", "ask for its dimension")
-        found = []
-        for weight in weights:  # operators keep the letter counts of a word
-            words = [tuple(word) for word in words_of(weight).tolist()]
-            images = [dict(orbit_sum(terms, word)) for word in words]
-            entries = [image.get(word, field.zero()) for word in words for image in images]
-            _, independent = skeleton(FieldMatrix.from_entries(field, len(words), len(words), entries))
-            found += [space._state(images[k].items()) for k in independent]
-        return found
+        holding = self._operator._holding.over(space.base_ring())
+        tables = (images_of_words(holding, sorted_word) for sorted_word in space._sorted_words())
+        return [space._state(image.items()) for table in tables for image in _independent(table, holding.field)]
 
     def __contains__(self, state: Any) -> bool:
         if not isinstance(state, SpinState) or self._space._pushout_(state.parent()) is None:
-            return False
+            return isinstance(state, int | Integer) and state == 0
         return bool(self._projector * state == state)
 
     def _partner(self, other: Any) -> SymmetryOperator:

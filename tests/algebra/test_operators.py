@@ -133,3 +133,14 @@ A = SymmetryOperators(3)
 def test_bad_input(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_short_idempotents_on_many_sites_are_not_primitive():
+    B = SymmetryOperators(60)
+    assert not B.one().is_primitive() and not ((1 + B((1, 2))) / 2).is_primitive() and not B.zero().is_primitive()
+    assert B.central_idempotent([60]).is_primitive()
+
+
+def test_rounding_noise_is_zero():
+    x, y = (1.0 * e for e in A.character_idempotents("cyclic")[1:])
+    assert x * y == 0 and x * x - x == 0 and x * 1e-20 != 0

@@ -84,7 +84,7 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path, capfd):
             os.kill(victim, signal.SIGKILL)
             done_when_killed.append(len(list(tmp_path.glob("*.json"))))
 
-        killer = threading.Thread(target=kill_midway)
+        killer = threading.Thread(target=kill_midway, daemon=True)
         killer.start()
         spectrum = HeisenbergRing(15).spectrum(executor=client.get_executor(), checkpoint=tmp_path)
         killer.join()

@@ -103,3 +103,22 @@ def test_bad_input():
     ]:
         with pytest.raises(ValueError, match=cause):
             call()
+
+
+@pytest.mark.parametrize(("K", "field"), [(2, FIELD), (3, QQ)])
+def test_blocks_act_as_their_terms_do(K, field):
+    V, a = SpinSpace(6, K), random_operator(6, K, field, terms=3)
+    blocks, u = a.parent().from_blocks(a.fourier()), V.ket([1, K, 2, 1, 1, 2]) - 3 * V.ket([2] * 5 + [1])
+    assert V.matrix(blocks) == V.matrix(a) and blocks * u == a * u
+
+
+def test_parts_act_on_twelve_sites():
+    V, e = SpinSpace(12), SymmetryOperators(12).character_idempotent("dihedral", "1a")
+    u = V.ket([2, 2] + [1] * 10)
+    assert sum(f * u for f in e.decompose(K=2)) == e * u
+    assert u.smallest_class_idempotent() * u == u and V.annihilator_idempotent() * u == 0
+
+
+def test_the_symmetry_of_a_long_word_needs_no_character_table():
+    symmetry = SpinSpace(20).ket([1, 2] * 10).commutation_symmetry()
+    assert symmetry.group().order() == 3628800**2 and symmetry((1, 3)) == 1
