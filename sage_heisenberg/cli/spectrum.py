@@ -59,6 +59,8 @@ def run(arguments: argparse.Namespace) -> Report:
     model = _model(arguments)
     if arguments.plot is not None:
         picture_format(arguments.plot)
+        if arguments.plot == arguments.output:
+            raise ValueError("--plot and --output name the same file; choose two")
     wanted = {name: getattr(arguments, name) for name in ("spin", "shape", "momentum", "lowest", "exact", "checkpoint")}
     with options.workers(arguments) as executor:
         spectrum = model.spectrum(executor=executor, **wanted)
@@ -66,10 +68,12 @@ def run(arguments: argparse.Namespace) -> Report:
         plot_spectrum(spectrum, arguments.plot)
     records, group = [_record(level, arguments.exact) for level in spectrum], model._bonds.group
 
+    largest = max((abs(float(J)) for _, _, J in model.bonds()), default=0)
+
     def table() -> Any:
         for level, record in zip(spectrum, records):
             yield {name.replace("_", " "): value for name, value in record.items()} | {
-                "energy": f"{record['energy']:z.12f}",
+                "energy": format(record["energy"], "z.12f" if 1e-3 < largest < 1e6 or not largest else ".12e"),
                 "shape": format_shape(tuple(level.shape)),
                 "spin": level.spin,
                 "momenta": None if level.momenta is None else ",".join(map(str, level.momenta)),

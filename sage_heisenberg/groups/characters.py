@@ -23,11 +23,17 @@ from .finite_groups import FiniteGroup, read_group
 from .permutations import cycle_string, read_shape, sage_permutation
 from .symmetric_characters import symmetric_character
 
+# For each character: its conductor n, and the non-zero terms (class, k, coefficient of exp(2πik/n)).
 _VALUES = """{table, positions} -> List(Irr(table), function(chi)
-    local values, conductor;
+    local values, n, terms, c, powers;
     values := ValuesOfClassFunction(chi){positions};
-    conductor := Conductor(values);
-    return List(values, value -> CoeffsCyc(value, conductor));
+    n := Conductor(values);
+    terms := [n];
+    for c in [1..Length(values)] do
+        powers := CoeffsCyc(values[c], n);
+        Append(terms, Concatenation(List(PositionsProperty(powers, x -> x <> 0), k -> [c - 1, k - 1, powers[k]])));
+    od;
+    return terms;
 end)"""
 
 
@@ -72,7 +78,7 @@ class Character(SageObject):
     @cached_property
     def _coordinates(self) -> np.ndarray:
         """Integers [class, coordinate] in the power basis of the field."""
-        return self._powers.astype(object) @ _roots_of_unity(self._powers.shape[1])
+        return (self._powers @ _roots_of_unity(self._powers.shape[1])).astype(object)
 
     @cached_property
     def _values(self) -> list[fields.Scalar]:
@@ -196,7 +202,7 @@ class Character(SageObject):
 @lru_cache(maxsize=64)
 def _roots_of_unity(conductor: int) -> np.ndarray:
     field = fields.cyclotomic_field(conductor)
-    return fields.coordinates(field, [field.gen() ** power for power in range(conductor)])[0]
+    return fields.coordinates(field, [field.gen() ** power for power in range(conductor)])[0].astype(np.int64)
 
 
 def complex_values(powers: np.ndarray) -> np.ndarray:
@@ -213,7 +219,10 @@ def irreducible_characters(group: FiniteGroup) -> tuple[Character, ...]:
     require_memory(400 * count**2, f"the character table of a group with {count} classes", "use a subgroup")
     classes = conjugacy_classes(group)
     table = gap.call(_VALUES, classes.gap_table, [position + 1 for position in classes.gap_positions])
-    rows = [np.array(gap.plain(row)) for row in table]
+    rows = []
+    for conductor, *terms in (map(int, row) for row in table):
+        rows.append(np.zeros((count, conductor), np.int64))
+        rows[-1][terms[0::3], terms[1::3]] = terms[2::3]
 
     def place(powers: np.ndarray) -> tuple:
         values = np.round(complex_values(powers), 8)

@@ -34,4 +34,7 @@ def images_of(permutations: GapElement, degree: int) -> tuple[Images, ...]:
 
 
 def group(generators: tuple[Images, ...]) -> GapElement:
-    return call("gens -> Group(gens, ())", [permutation(images) for images in generators])
+    found = call("gens -> Group(gens, ())", [permutation(images) for images in generators])
+    # GAP has formulas for the classes and characters of these, but only once it has been asked.
+    call("G -> IsNaturalSymmetricGroup(G) or IsNaturalAlternatingGroup(G)", found)
+    return found

@@ -36,8 +36,7 @@ class ConvergenceError(RuntimeError):
 class Lanczos:
     """The recurrence from ``start()``, within the image of ``project`` and orthogonal to ``locked``."""
 
-    operator: SplitOperator
-    norm: float  # a bound for the operator's
+    operator: SplitOperator  # of norm at most 1
     start: Callable[[], np.ndarray]
     project: Callable[[np.ndarray], np.ndarray] | None = None
     locked: Sequence[np.ndarray] = ()
@@ -62,7 +61,7 @@ class Lanczos:
             yield current, alpha, beta
             _scale(current, -beta, previous, 1 / beta)
             current, previous = previous, current
-            if self.project is not None and (leak := leak * 2 * self.norm / beta) > _LEAK:
+            if self.project is not None and (leak := leak * 2 / beta) > _LEAK:
                 current, previous, leak = self.project(current), self.project(previous), 1.0
 
     def lowest(self, tolerance: float, max_iterations: int) -> tuple[float, np.ndarray]:
@@ -79,7 +78,7 @@ class Lanczos:
                 top = eigvalsh_tridiagonal(alphas, betas[:-1], select="i", select_range=(last, last))[0]
                 value, coefficients = values[0], vectors[:, 0]
             residual = abs(beta * coefficients[-1])
-            if residual <= max(tolerance * max(abs(value), abs(top)), 1e-14 * self.norm):
+            if residual <= max(tolerance * max(abs(value), abs(top)), 1e-14):
                 return float(value), coefficients
         raise ConvergenceError(
             f"the solve did not converge in {max_iterations} iterations: the residual is {residual:.1e}; "

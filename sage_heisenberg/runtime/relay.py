@@ -81,6 +81,6 @@ def _serve() -> None:
         try:
             answer: tuple[Any, Exception | None] = call_on_main_thread(*request), None
         except Exception as error:
-            answer = None, error
+            answer = None, error if type(error).__module__ in sys.modules else RuntimeError(repr(error))
         pickle.dump(answer, answers)
         answers.flush()

@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
+from math import frexp
 
 import numpy as np
 
@@ -23,7 +24,6 @@ class ModelBlock:
 
     def __init__(self, bonds: Bonds, shape: Shape) -> None:
         self.bonds, self.shape, self.size = bonds, shape, dimension(shape)
-        self.norm = sum(abs(float(value)) for value in bonds.hamiltonian.values())
         self._generators: dict[tuple[Images, ...], list[SplitOperator]] = {}
 
     def __reduce__(self) -> tuple:
@@ -44,8 +44,17 @@ class ModelBlock:
         return SplitOperator(self._space, ((self.placed(p), weight) for p, weight in terms if weight))
 
     @cached_property
+    def unit(self) -> float:
+        """A power of 2 above the norm of H. Solvers work in this unit, so joules serve as well as J = 1."""
+        norm = sum(abs(value) for value in self.bonds.hamiltonian.values())
+        if norm and not 1e-290 < float(norm) < 1e290:
+            raise ValueError("the couplings are beyond the range of floating point; give them in another unit")
+        return 2.0 ** frexp(float(norm))[1]
+
+    @cached_property
     def hamiltonian(self) -> SplitOperator:
-        return self.operator((p, float(value)) for p, value in self.bonds.hamiltonian.pairs())
+        """H / unit."""
+        return self.operator((p, float(value) / self.unit) for p, value in self.bonds.hamiltonian.pairs())
 
     def generator_operators(self, generators: tuple[Images, ...]) -> list[SplitOperator]:
         if generators not in self._generators:

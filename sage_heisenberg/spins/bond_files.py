@@ -14,10 +14,11 @@ from ..runtime.limits import TooLargeError, require_memory
 from .bonds import require_sites
 from .text_tables import Line, choose_separator, content_lines, decode, split
 
-_SITE = re.compile(r"[ijuvab]|from|to|source|target|src|dst|start|end|(site|node|spin|vertex|s)[12ijab]?|[ij][12]")
-_COUPLING = re.compile(r"jij|w|weight|coupling|couplingj|strength|exchange|value")
+_SITE = re.compile(r"[ijuvab]|from|to|source|target|src|dst|start|end|(site|node|spin|vertex|s)[12ijab]?|i[12]")
+_COUPLING = re.compile(r"jij|j\d|w|weight|coupling|couplingj|strength|exchange|value")
 _IGNORED = re.compile(r"|unnamed0|index|id|no|bond|label|name|comments?|notes?|remarks?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_NAMING = "call them i and j for the sites, and J for the coupling"
 
 
 class _Columns(NamedTuple):
@@ -47,8 +48,8 @@ def read_bond_file(path: str | os.PathLike[str], gaps_allowed: bool) -> list[tup
 def _read(lines: list[Line]) -> list[_Bond]:
     plain = [line for line in lines if not line.is_comment]
     separator = choose_separator(plain)
-    start = next((k for k, line in enumerate(plain) if not _is_heading(line.text, separator)), None)
-    if start is None:
+    start = _first_bond(plain, separator)
+    if start == len(plain):
         raise ValueError("there are no bonds in it; write one per line, as i, j and an optional coupling")
     rows = [(line, split(line.text, separator)) for line in plain[start:]]
     above = [line for line in lines if line.number < plain[start].number]
@@ -65,7 +66,31 @@ def _read(lines: list[Line]) -> list[_Bond]:
         raise errors[0]
     if len(readings) > 1 and header is not None and not header.text.lstrip('",;\t ').lower().startswith("i"):
         raise ValueError(f"line {header.number}: two columns are called j; call the coupling 'weight'")
+    first, *others = readings[0]
+    if (
+        header is None
+        and rows[0][0].text == "0,1,2"
+        and others
+        and all(b.i and b.j and b.coupling != 2 for b in others)
+    ):
+        raise ValueError(f"line {first.line}: this may be a bond, or pandas's column numbers; add the header i,j,J")
     return readings[0]
+
+
+def _first_bond(lines: list[Line], separator: str) -> int:
+    """Return where the bonds begin: below a clear header, or else at the first line that could be one."""
+    for position, line in enumerate(lines):
+        cells = _trimmed(split(line.text, separator))
+        if len(cells) >= 2 and all(map(is_number, cells)):
+            break
+        known = [name for name in _names(cells) if _SITE.fullmatch(name) or _COUPLING.fullmatch(name)]
+        if len(known) >= 2 and len(known) == len(cells):
+            return position + 1
+    return next((k for k, line in enumerate(lines) if not _is_heading(line.text, separator)), len(lines))
+
+
+def _names(cells: list[str]) -> list[str]:
+    return [re.sub(r"\(.*\)|\[.*\]|(?!^-)[\W_]", "", cell).lower() for cell in cells]
 
 
 def _is_heading(text: str, separator: str) -> bool:
@@ -74,7 +99,8 @@ def _is_heading(text: str, separator: str) -> bool:
         return True  # how pandas names the columns of a bare array
     cells = [cell for cell in re.split(r'[\s,;|"]+', text) if cell]
     numbers = [is_number(cell) for cell in cells]
-    if all(numbers[:2]):
+    words = re.sub(r"(?i)\b(nan|inf|infinity|n/a|null|none)\b", "", text)
+    if all(numbers[:2]) or (re.search(r"\d", text) and not re.search(r"[^\W\d]", words)):
         return False
     if "=" in text or not any(numbers):
         return True
@@ -94,7 +120,11 @@ def _layouts(above: list[Line], separator: str, first: tuple[Line, list[str]]) -
     for line in sorted(above, key=lambda line: (line.is_comment, -line.number)):
         for mark in (separator, ",", " ") if line.is_comment else (separator,):
             try:
-                layouts = _named_columns(line, _trimmed(split(line.text, mark)), first[1])
+                layouts = _named_columns(
+                    line,
+                    _trimmed(split(line.text.rpartition(":")[2] if line.is_comment else line.text, mark)),
+                    first[1],
+                )
             except ValueError:
                 if line.is_comment or line.number != above[-1].number:
                     continue  # only prose that happens to hold a column's name
@@ -102,6 +132,10 @@ def _layouts(above: list[Line], separator: str, first: tuple[Line, list[str]]) -
             if layouts and (not line.is_comment or layouts[0].width == len(_trimmed(first[1]))):
                 return layouts, line
     line, cells = first[0], _trimmed(first[1])
+    if above and not above[-1].is_comment and separator != " ":
+        names = _trimmed(split(above[-1].text, separator))
+        if len(names) == len(cells) == 3 and not any(" " in name for name in names):
+            raise ValueError(f"line {above[-1].number}: the columns are unknown; {_NAMING}")
     if len(cells) not in (2, 3):
         raise ValueError(
             f"line {line.number}: expected two sites and an optional coupling, but found {brief(line.text)}; "
@@ -113,7 +147,7 @@ def _layouts(above: list[Line], separator: str, first: tuple[Line, list[str]]) -
 def _named_columns(line: Line, cells: list[str], sample: list[str]) -> list[_Columns]:
     if cells in (["", "0", "1"], ["", "0", "1", "2"]):
         return [_Columns(1, 2, 3 if len(cells) == 4 else None, len(cells))]
-    names = [re.sub(r"\(.*\)|\[.*\]|[\W_]", "", cell).lower() for cell in cells]
+    names = _names(cells)
     sites = [k for k, name in enumerate(names) if _SITE.fullmatch(name)]
     couplings = [k for k, name in enumerate(names) if _COUPLING.fullmatch(name)]
     # A column of words is a remark. A column of numbers could be physics, and must not be dropped unseen.
@@ -138,7 +172,7 @@ def _named_columns(line: Line, cells: list[str], sample: list[str]) -> list[_Col
     ]
     if unknown or not layouts or len(couplings) > 1:
         fault = f"the column {unknown[0]!r} is unknown" if unknown else "the columns are unclear"
-        raise ValueError(f"line {line.number}: {fault}; call them i and j for the sites, and J for the coupling")
+        raise ValueError(f"line {line.number}: {fault}; {_NAMING}")
     return layouts
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -166,7 +167,9 @@ def _read_bond(bond: Any) -> tuple[int, int, Scalar]:
     bond = tuple(bond) if isinstance(bond, Iterable) and not isinstance(bond, str) else bond
     if not isinstance(bond, tuple) or len(bond) not in (2, 3):
         raise ValueError(f"a bond is (i, j) or (i, j, J), not {brief(bond)}")
-    ends = [int(site) if isinstance(site, float) and site.is_integer() else site for site in bond[:2]]
+    ends = [
+        int(site) if isinstance(site, float | np.floating) and float(site).is_integer() else site for site in bond[:2]
+    ]
     i, j = sorted(read_integer(site, f"each site of the bond {brief(bond)}") for site in ends)
     if i < 1:
         raise ValueError(f"the bond {brief(bond)} has the site {i}, but sites count from 1")
@@ -206,5 +209,9 @@ def _graph_bonds(graph: Any) -> tuple[int, list[tuple[int, int, Any]]]:
 
 def _edge_coupling(label: Any) -> Any:
     if isinstance(label, dict):
-        return label.get("J", label.get("weight", 1))
+        if known := [label[name] for name in ("J", "coupling", "weight") if name in label]:
+            return known[0]
+        if unknown := [name for name, value in label.items() if isinstance(value, Number)]:
+            raise ValueError(f"the edge attribute {unknown[0]!r} may be the coupling; call that 'J' or 'weight'")
+        return 1
     return 1 if label is None else label

@@ -72,7 +72,7 @@ class CharacterCut(Cut):
     def __init__(self, character: Character) -> None:
         self.character, self.group, self.order = character, character._group, character._group.order
         self.class_weights = complex_values(character._powers).conj() * int(character.degree()) / self.order
-        self.is_real = all(value == value.conjugate() for value in character._values)
+        self.is_real = bool(abs(complex_values(character._powers).imag).max() < 1e-6)
 
     def __str__(self) -> str:
         return f"character {self.character.label()} of {self.group}"

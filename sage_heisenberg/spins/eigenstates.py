@@ -63,6 +63,17 @@ class Eigenstate(SageObject):
     def __reduce__(self) -> tuple:
         return Eigenstate, (self._block, self.energy, partial(np.asarray, self._vector))
 
+    def __eq__(self, other: object) -> bool:
+        """Compare up to a phase."""
+        return (
+            isinstance(other, Eigenstate)
+            and (self._block.bonds, self.shape) == (other._block.bonds, other.shape)
+            and bool(abs(np.vdot(self._vector, other._vector)) > 1 - fields.TOLERANCE)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self._block.bonds, self._block.shape))
+
     def _repr_(self) -> str:
         kind = f"shape {list(self.shape)}" if self.spin is None else f"spin {self.spin}"
         return f"Eigenstate with energy {self.energy:.10g} and {kind}"

@@ -21,7 +21,7 @@ from .cuts import CharacterCut
 from .sketches import require_sketches, sketched_energies
 from .solvers import SectorSolver
 
-_DEGENERATE = 1e-8  # relative to the norm; well above the error of an iterative solve
+_DEGENERATE = 1e-8  # relative to the unit of energy; well above the error of an iterative solve
 
 
 class Found(NamedTuple):
@@ -80,7 +80,7 @@ def _find_serially(bonds: Bonds, shapes: list[Shape], request: Request) -> list[
         block = ModelBlock(bonds, shape)
         if request.lowest and not request.exact and len(found) >= request.lowest:
             highest_kept = sorted(level.energy for level in found)[request.lowest - 1]
-            if SectorSolver(block).lowest(1)[0][0] > highest_kept + _DEGENERATE * block.norm:
+            if SectorSolver(block).lowest(1)[0][0] > highest_kept + _DEGENERATE * block.unit:
                 ground = bonds.proven_ground_shape()
                 if bonds.letters == 2 and ground is not None and shape >= ground:
                     break  # Lieb and Mattis: from the ground state's spin upwards, the lowest level rises
@@ -151,7 +151,7 @@ def _lowest_levels(block: ModelBlock, characters: list[Character], lowest: int) 
         pairs = SectorSolver(block).lowest(count)
         energies = np.array([energy for energy, _ in pairs])
         # The last eigenspace may be cut short, unless there are no more states.
-        ends = (np.flatnonzero(np.diff(energies) > _DEGENERATE * block.norm) + 1).tolist()
+        ends = (np.flatnonzero(np.diff(energies) > _DEGENERATE * block.unit) + 1).tolist()
         ends += [len(pairs)] * (len(pairs) == block.size)
         vectors = [vector() for _, vector in pairs[: max(ends, default=0)]]
         operators = (block.operator([(p, 1.0)]) for p in classes.representatives)

@@ -20,7 +20,7 @@ from ..algebra.group_ring import SymmetryOperators
 from ..algebra.holdings import TermSum
 from ..algebra.operator import SymmetryOperator
 from ..groups.characters import Character, irreducible_characters
-from ..groups.permutations import list_shapes
+from ..kernels.shapes import Shape, shapes_of
 from ..runtime.arguments import counted, read_integer, read_letters
 from ..runtime.progress import track
 from ..runtime.tasks import Folder
@@ -188,6 +188,14 @@ class HeisenbergModel(SageObject):
         bonds = self._bonds
         return Sector(bonds, choose_shape(bonds, spin, shape), choose_cut(bonds, momentum, parity, character, group))
 
+    def _all_shapes(self) -> list[Shape]:
+        """List the shapes, but refuse at the first that is too large: there can be millions."""
+        shapes = []
+        for shape in shapes_of(self._bonds.degree, self._bonds.letters):
+            SectorSolver(ModelBlock(self._bonds, shape)).require_iterative(1)
+            shapes.append(shape)
+        return shapes
+
     def ground_state(self, tolerance: Any = TOLERANCE, max_iterations: Any = MAX_ITERATIONS) -> Eigenstate:
         """
         Return a state of lowest energy; the arguments are those of :meth:`Sector.eigenvalues`.
@@ -203,9 +211,7 @@ class HeisenbergModel(SageObject):
         """
         bonds, accuracy = self._bonds, read_accuracy(tolerance, max_iterations)
         proven = bonds.proven_ground_shape()
-        shapes = [proven] if proven else list_shapes(bonds.degree, bonds.letters)
-        for shape in shapes:
-            SectorSolver(ModelBlock(bonds, shape)).require_iterative(1)
+        shapes = [proven] if proven else self._all_shapes()
         blocks = (ModelBlock(bonds, shape) for shape in track(shapes, "shapes"))
         states = (Eigenstate(block, *SectorSolver(block).lowest(1, *accuracy)[0]) for block in blocks)
         return min(states, key=lambda state: state.energy)
@@ -241,7 +247,7 @@ class HeisenbergModel(SageObject):
         """
         bonds = self._bonds
         whole = spin is None and shape is None
-        shapes = list_shapes(bonds.degree, bonds.letters) if whole else [choose_shape(bonds, spin, shape)]
+        shapes = self._all_shapes() if whole else [choose_shape(bonds, spin, shape)]
         request = Request(
             None if momentum is None else read_momentum(bonds, momentum),
             None if lowest is None else read_integer(lowest, "lowest", least=1),
@@ -266,6 +272,8 @@ class HeisenbergRing(HeisenbergModel):
         degree = read_integer(N, "the number of sites of a ring", least=2)
         require_sites(degree, 2 * degree)
         couplings = {1: read_coupling(J, "the coupling J"), 2: read_coupling(J2, "the coupling J2")}
+        if degree == 2 and couplings[2]:
+            raise ValueError("on a ring of 2 sites, J2 would join each site to itself; use J2=0 or more sites")
         bonds = [
             (site + 1, (site + step) % degree + 1, coupling)
             for step, coupling in couplings.items()

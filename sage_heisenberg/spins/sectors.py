@@ -189,7 +189,7 @@ class Sector(SageObject):
         """
         if embedded is None:
             embedded = self._solver.size * self._solver.block.size > _BASIS_ENTRIES
-        return self._solver.linear_operator(embedded)
+        return self._solver.block.unit * self._solver.linear_operator(embedded)
 
     def _count(self, count: Any) -> int:
         return self._solver.size if count is None else read_integer(count, "count", least=0)

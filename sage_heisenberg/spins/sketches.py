@@ -105,7 +105,7 @@ def sketched_energies(block: ModelBlock, characters: list[Character]) -> dict[Ch
 
     in_parallel(share, len(walked) * block.size * width)
     found = {chi: _pencil_values(pencil[0], pencil[1], ranks[chi]) for chi, pencil in zip(characters, pencils)}
-    return {chi: values[:: projectors[chi].copies] for chi, values in found.items() if values is not None}
+    return {chi: block.unit * values[:: projectors[chi].copies] for chi, values in found.items() if values is not None}
 
 
 def _pencil_values(gram: np.ndarray, hamiltonian: np.ndarray, rank: int) -> np.ndarray | None:

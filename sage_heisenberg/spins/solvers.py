@@ -65,9 +65,11 @@ class SectorSolver:
             return np.zeros((0, 0))
         basis = self.basis
         image = self.block.hamiltonian @ basis
+        image *= self.block.unit
         return image if self.cut is None else basis.conj().T @ image
 
     def linear_operator(self, embedded: bool) -> LinearOperator:
+        """Return H in the block's unit."""
         block, own_basis = self.block, self.cut is not None and not embedded
         self.require_iterative(1)
         basis = self.basis if own_basis and self.size else None
@@ -78,7 +80,7 @@ class SectorSolver:
             if self.cut is None:
                 return block.hamiltonian @ vectors
             inside = self._project(vectors.astype(np.result_type(vectors, float)))
-            return block.hamiltonian @ inside + (2 * block.norm or 1) * (vectors - inside)
+            return block.hamiltonian @ inside + 2 * (vectors - inside)
 
         size = self.size if own_basis else block.size
         return LinearOperator((size, size), product, product, product, self.dtype, product)
@@ -88,7 +90,7 @@ class SectorSolver:
         if not count:
             return []
         if self.size * self.block.size > _DENSE_ENTRIES and self.size > 30 * count:
-            return self._iterate(count, tolerance, max_iterations)
+            return [(self.block.unit * e, vector) for e, vector in self._iterate(count, tolerance, max_iterations)]
         matrix = self.matrix()
         vectors = cache(lambda: eigh(matrix)[1][:, :count])
 
@@ -106,7 +108,7 @@ class SectorSolver:
             return np.random.default_rng(seed).standard_normal(self.block.size).astype(self.dtype, copy=False)
 
         project = None if self.cut is None else self._project
-        return Lanczos(self.block.hamiltonian, self.block.norm, start, project, locked)
+        return Lanczos(self.block.hamiltonian, start, project, locked)
 
     def _iterate(self, count: int, tolerance: float, max_iterations: int) -> list[Eigenpair]:
         self.require_iterative(count)
@@ -126,8 +128,7 @@ class SectorSolver:
         while proven < count:
             lanczos = self._lanczos([vector for _, vector in found], len(found) + 1)
             value, coefficients = lanczos.lowest(tolerance, max_iterations)
-            margin = 10 * tolerance * self.block.norm
-            proven = sum(known <= value + margin for known, _ in found)
+            proven = sum(known <= value + 10 * tolerance for known, _ in found)
             if proven < count:
                 found.append((value, lanczos.vector(coefficients)))
                 proven += 1

@@ -17,10 +17,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
-_SEPARATORS = (";", "\t", "|", " ", ",")
+_SEPARATORS = (";", "\t", "|", ",", " ")
 _SPREADSHEET_ERROR = re.compile(r"(#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!))")  # these are no comments
 _EDGE_DATA = re.compile(r"(\S+)\s+(\S+)\s+\{(.*)\}")
-_WEIGHT = re.compile(r"""['"](weight|J)['"]: (?:Fraction\((-?\d+), (\d+)\)|np\.\w+\(([^)]*)\)|([^,]*))""")
+_WEIGHT = re.compile(r"""['"](weight|coupling|J)['"]: (?:Fraction\((-?\d+), (\d+)\)|np\.\w+\(([^)]*)\)|([^,]*))""")
 
 
 class Line(NamedTuple):
@@ -56,20 +56,20 @@ def content_lines(text: str) -> list[Line]:
         if error := _SPREADSHEET_ERROR.search(line):
             raise ValueError(f"line {number}: a cell holds the spreadsheet error {error[1]}")
         is_comment = line.lstrip('\t"').startswith("#")
-        line = line.lstrip('\t"# ') if is_comment else _without_edge_data(line.partition("#")[0].strip(" "))
+        line = line.lstrip('\t"# ') if is_comment else _without_edge_data(number, line.partition("#")[0].strip(" "))
         if line.strip(' \t,;|"'):
             lines.append(Line(number, line, is_comment))
     return lines
 
 
-def _without_edge_data(line: str) -> str:
+def _without_edge_data(number: int, line: str) -> str:
     """Turn NetworkX's ``0 1 {'weight': 0.5}`` into three cells; without a weight, the coupling is 1."""
     if not (edge := _EDGE_DATA.fullmatch(line)):
         return line
     found = {match[1]: "/".join(filter(None, match.groups()[1:])) for match in _WEIGHT.finditer(edge[3])}
-    if edge[3].strip() and not found:
-        return line  # attributes of unknown meaning: the reader will refuse the line
-    return f"{edge[1]} {edge[2]} {found.get('J', found.get('weight', '1'))}"
+    if not found and re.search(r": [^'\"]", edge[3]):
+        raise ValueError(f"line {number}: an edge attribute may be the coupling; call that 'J' or 'weight'")
+    return f"{edge[1]} {edge[2]} {found.get('J', found.get('coupling', found.get('weight', '1')))}"
 
 
 def split(text: str, separator: str) -> list[str]:
@@ -81,10 +81,11 @@ def split(text: str, separator: str) -> list[str]:
 
 
 def choose_separator(lines: list[Line]) -> str:
-    """Return the separator that splits the most lines into numbers; on a tie, commas are decimal."""
+    """Return the separator that splits the most lines into numbers."""
 
     def score(separator: str) -> int:
         rows = (split(line.text, separator) for line in lines[:200])
-        return sum(sum(is_number(cell) and not cell.endswith(",") for cell in row) >= 2 for row in rows)
+        found = sum(sum(is_number(cell) and not cell.endswith(",") for cell in row) >= 2 for row in rows)
+        return found * (1 if separator in " ," else 3)  # spaces and commas also occur inside cells
 
     return max(_SEPARATORS, key=lambda separator: (score(separator), any(separator in ln.text for ln in lines)))

@@ -54,8 +54,18 @@ def test_a_missing_coupling_column_means_one(path):
         assert read(path, text) == HeisenbergModel([(1, 2), (2, 3)])
 
 
-def test_a_column_of_remarks_is_passed_over(path):
-    assert read(path, "Kind,i,j,J\nrung,1,2,3\n") == HeisenbergModel([(1, 2, 3)])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Kind,i,j,J\nrung,1,2,3\n",
+        "i,j,J1\n1,2,3",
+        "site 1\tsite 2\tJ\n1\t2\t3",
+        "2024\nSquare lattice 4 4\ni,j,J\n1,2,3",
+        "# columns: J i j\n3 1 2",
+    ],
+)
+def test_headers_and_titles(path, text):
+    assert read(path, text) == HeisenbergModel([(1, 2, 3)])
 
 
 def test_files_of_pandas_numpy_and_networkx(path):
@@ -87,7 +97,13 @@ def test_files_of_pandas_numpy_and_networkx(path):
         ("1,x,1\n2,3,1\n", "line 1: the site 'x'"),
         ("about 1,2,1\n2,3,1\n", "line 1: the site 'about 1'"),
         ("i,j\n#N/A,2\n1,2\n", "line 2: .* spreadsheet error"),
-        ("1;2;1\n2,3,1\n3,4,1\n", "line 1"),
+        ("1 nan\n2 3\n", "line 1: the site 'nan'"),
+        ("1-2\n2,3\n", "line 1"),
+        ("Kopplung;von;nach\n2;1;3\n", "line 1: the columns are unknown"),
+        ("i,j,-J\n1,2,1\n", "line 1: the column '-J'"),
+        ("0,1,2\n1,2,1\n2,3,1\n", "line 1: .* pandas"),
+        ("0 1 {'length': 2}\n", "line 1: an edge attribute"),
+        ("1;2;1\n2,3,1\n3,4,1\n", "line 2: the site '2,3,1'"),
         ("1,2,1\n2,2,1\n", "line 2: .* itself"),
         ("1,2,nan\n", "line 1: 'nan' is not a finite number"),
         ("1,2,1\n2,3,1/0\n", "line 2: '1/0'"),

@@ -105,6 +105,13 @@ def test_iterative_and_dense_solvers_agree(cut, monkeypatch):
         assert eigsh(H, 1, which="SA")[0][0] == pytest.approx(dense[0])
 
 
+@pytest.mark.parametrize("J", [1.6e-22, 1e-200, 1e200])
+def test_the_unit_of_energy_does_not_matter(J):
+    expected = HeisenbergRing(14).sector(spin=1).eigenvalues()[:10]
+    assert np.array(HeisenbergRing(14, J).sector(spin=1).eigenvalues(10)) / J == pytest.approx(expected, abs=1e-9)
+    assert HeisenbergRing(14, J).spectrum(spin=1)[0].energy / J == pytest.approx(expected[0])
+
+
 def test_long_rings():
     assert HeisenbergRing(33).sector(spin=Fraction(31, 2)).eigenvalues(1) == pytest.approx([6.254528077427], abs=1e-11)
     assert HeisenbergRing(100).sector(spin=49, momentum=7).eigenvalues() == pytest.approx([24 + np.cos(0.14 * np.pi)])
@@ -212,7 +219,13 @@ def test_graphs_and_symmetry():
 
 def test_sage_objects():
     model = HeisenbergRing(6)
-    for item in (model, model.sector(spin=1, momentum=1), model.sector(spin=0, character="1a"), model.spectrum()):
+    for item in (
+        model,
+        model.ground_state(),
+        model.sector(spin=1, momentum=1),
+        model.sector(spin=0, character="1a"),
+        model.spectrum(),
+    ):
         SageSuite(item).run(raise_on_failure=True)
     assert loads(dumps(model.ground_state())).correlation(1, 2) == pytest.approx(-0.467129272955, abs=1e-11)
 
@@ -242,6 +255,8 @@ CHAIN = HeisenbergModel([(1, 2), (2, 3), (3, 4)])
         (lambda: HeisenbergModel([(1, 2, float("nan"))]), "finite"),
         (lambda: HeisenbergModel([(1, 2, 1j)]), "real"),
         (lambda: HeisenbergRing(4, J=float("inf")), "finite"),
+        (lambda: HeisenbergRing(6, J=1e308).spectrum(), "another unit"),
+        (lambda: HeisenbergModel(networkx.Graph([(1, 2, {"exchange": 3})])), "'exchange' may be"),
         (lambda: HeisenbergRing(4, J=0.1).sector(spin=0).eigenvalues(exact=True), "exact couplings"),
         (lambda: HeisenbergRing(60).sector(spin=0).eigenvalues(1), "memory"),
     ],

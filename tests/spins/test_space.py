@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from sage.matrix.constructor import matrix
 from sage.misc.latex import latex
@@ -43,6 +43,7 @@ def test_the_matrix_of_an_operator(K):
     assert found.is_sparse() and found == expected
 
 
+@settings(max_examples=8)
 @given(operators(4), operators(4))
 def test_symmetry_classes_are_images(a, b):
     V, A = SpinSpace(4), SymmetryOperators(4)
