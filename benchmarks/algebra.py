@@ -14,13 +14,13 @@ def by_sage(a, b):
 def split(degree, on_sage):
     """Keep all parts: ours, or those of ``algorithm="young"`` with Sage's products for its own."""
 
-    def work(degree=degree):
-        idempotents = SymmetryOperators(degree).character_idempotents("dihedral")
+    def work(degree=degree, group="dihedral"):
+        idempotents = SymmetryOperators(degree).character_idempotents(group)
         if on_sage:
             return sum(len(decompose_in_group_ring(e._holding.terms, None, by_sage)) for e in idempotents)
         return len([part for e in idempotents for part in e.decompose()])
 
-    work(4)
+    work(3, "cyclic")  # has complex characters, so Sage imports its number fields now
     return once(work)
 
 

@@ -1,11 +1,15 @@
 """The other packages. QuSpin has every symmetry on, is told the ground state's sector, and skips its checks."""
 
+import warnings
 from importlib import import_module
 from itertools import product
 
 import numpy as np
 
 from .inputs import TOLERANCE, floats, small_integers, torus_bonds
+
+# QuSpin warns whenever translations meet reflections; in the sectors used here they are compatible.
+warnings.filterwarnings("ignore", message="using non-commuting symmetries")
 
 EXCHANGE = {"+-": 0.5, "-+": 0.5, "zz": 1.0}
 

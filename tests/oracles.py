@@ -27,9 +27,8 @@ def compose(p, q):
 
 
 def sage_product(x, y):
-    """Multiply in Sage's group algebra so that y acts first, over a field that holds both."""
-    algebra = (x.parent().one() + 0 * y).parent() if x.parent() is not y.parent() else x.parent()
-    return algebra.left_action_product(algebra(x), algebra(y))
+    """Multiply in Sage's group algebra so that y acts first."""
+    return x.parent().left_action_product(x, y)
 
 
 def polytabloid(rows):

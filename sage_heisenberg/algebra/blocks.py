@@ -210,15 +210,13 @@ class ThinBlock(Block):
         pieces = [piece for piece in self.pieces if all(piece)]
         if len(pieces) == 1 and pieces[0][0].nrows() == 1:
             return True
-        if not pieces:
-            return False
-        return bool(self.trace()) or bool(self.spanning_columns())
+        return bool(pieces) and (bool(self.trace()) or bool(self.spanning_columns()))
 
 
 class ProjectionBlock(ThinBlock):
     """The orthogonal projection along one row vector w: a primitive idempotent with (S).
 
-    It is G⁻¹ w† w / (w G⁻¹ w†). Only w is kept, in integers, which takes a quarter of the memory.
+    It is G⁻¹ w† w / (w G⁻¹ w†). Only w is kept, in integers: dividing by its norm would double their length.
     """
 
     def __init__(self, shape: Shape, vector: FieldMatrix) -> None:

@@ -13,7 +13,7 @@ from ..kernels.modular import SPARSE_PRIMES, balanced, narrowed, reconstruct
 from ..kernels.triangular import lower_eliminator
 from . import fields
 from .matrices import FieldMatrix
-from .reductions import finite_images, split_primes
+from .reductions import finite_images, product_support, split_primes
 
 
 def _reductions(matrix: FieldMatrix) -> Iterator[Any]:
@@ -90,7 +90,7 @@ def triangularise(matrix: FieldMatrix) -> FieldMatrix:
         if all(row is not None for row in rows):
             table[lower] = np.concatenate(rows)
             transform = FieldMatrix.from_coordinates(field, table)
-            if not np.tril(((transform @ matrix).coordinates()[0] != 0).any(axis=2), -1).any():
+            if not np.tril(product_support(transform, matrix), -1).any():
                 return transform
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.rational_field import QQ
 
-from ..kernels.modular import DENSE_PRIMES, primes_below, reconstruct, residues
+from ..kernels.echelon import product
+from ..kernels.modular import DENSE_PRIMES, balanced, largest, narrowed, primes_below, reconstruct, reduce, residues
 from . import fields
 from .fields import Field
 from .matrices import FieldMatrix, matrix_space
@@ -22,15 +23,19 @@ class SplitPrime(NamedTuple):
 
     def embed(self, coordinates: np.ndarray) -> np.ndarray:
         """Map integers [..., coordinate] to residues [embedding, ...]."""
-        return self._apply(self.to_embeddings, np.moveaxis((coordinates % self.prime).astype(np.int64), -1, 0))
+        return self._apply(self.to_embeddings, residues(np.moveaxis(coordinates, -1, 0), self.prime))
 
     def interpolate(self, images: np.ndarray) -> np.ndarray:
         """Map residues [embedding, ...] to residues [..., coordinate]."""
-        return np.moveaxis(self._apply(self.to_coordinates, images.astype(np.int64)), 0, -1)
+        return np.moveaxis(self._apply(self.to_coordinates, images), 0, -1)
 
     def _apply(self, table: np.ndarray, layers: np.ndarray) -> np.ndarray:
-        sums = [sum(weight * layer % self.prime for weight, layer in zip(row, layers)) for row in table]
-        return residues(np.array(sums), self.prime)
+        totals = np.zeros(layers.shape)
+        for total, row in zip(totals, balanced(table, self.prime)):
+            for weight, layer in zip(row, layers):
+                total += weight * layer
+                reduce(total, self.prime)
+        return totals
 
 
 @lru_cache(maxsize=4096)
@@ -63,6 +68,24 @@ def finite_images(matrix: FieldMatrix, embeddings: int = 1) -> Iterator[tuple[Sp
                 terms = [part._lmul_(ring(power) / ring(denominator)) for part, power in zip(parts, powers)]
                 images.append(sum(terms[1:], terms[0]))
             yield split, images
+
+
+def product_support(left: FieldMatrix, right: FieldMatrix) -> np.ndarray:
+    """Return where left · right is not zero, exactly, without computing its long entries."""
+    field = left.field
+    if fields.ground(field) is not QQ:
+        return ((left @ right).coordinates()[0] != 0).any(axis=2)
+    a, b = narrowed(left.coordinates()[0]), narrowed(right.coordinates()[0])
+    table = fields.coordinates(field, fields.generator_powers(field))[0]
+    # A coordinate below this bound that vanishes modulo enough primes is zero.
+    bound = left.ncols() * largest(a) * largest(b) * fields.degree(field) * abs(table).sum()
+    support, supply = np.zeros((left.nrows(), right.ncols()), bool), split_primes(field, DENSE_PRIMES)
+    while bound:
+        split = next(supply)
+        for x, y in zip(split.embed(a), split.embed(b)):
+            support |= product(x, y, split.prime) != 0
+        bound //= split.prime
+    return support
 
 
 def integral_charpoly(matrix: FieldMatrix, radius: int) -> Any:

@@ -9,7 +9,7 @@ from math import factorial, lcm
 import numpy as np
 
 from ..kernels import clausen
-from ..kernels.modular import balanced, narrowed, primes_for, reconstruct, reduce, residues
+from ..kernels.modular import balanced, largest, narrowed, primes_for, reconstruct, reduce, residues
 from ..kernels.permutations import LARGEST_RANKED_DEGREE, ranks
 from ..kernels.rotations import apply_sums
 from ..kernels.shapes import Shape, dimension
@@ -94,7 +94,3 @@ def inverse_integer_transform(blocks: IntegerBlocks) -> tuple[np.ndarray, int]:
         }
         images.append(clausen.backward(scaled, p))
     return reconstruct(images, primes), denominator
-
-
-def largest(integers: np.ndarray) -> int:
-    return max(int(integers.max(initial=0)), -int(integers.min(initial=0)))

@@ -12,7 +12,7 @@ from ..exact.fields import Field
 from ..exact.matrices import FieldMatrix
 from ..groups.characters import Character
 from ..kernels import clausen
-from ..kernels.modular import residues
+from ..kernels.modular import largest, residues
 from ..kernels.permutations import transposition
 from ..kernels.rotations import apply_sums, sum_of_conjugates
 from ..kernels.shapes import Shape, dimension
@@ -20,7 +20,6 @@ from .forms import convert_array
 from .integer_transform import (
     integer_transform,
     inverse_integer_transform,
-    largest,
     lift_blocks,
     require_blocks,
     short_or_fast,

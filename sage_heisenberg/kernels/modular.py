@@ -53,6 +53,10 @@ def narrowed(integers: np.ndarray) -> np.ndarray:
         return integers
 
 
+def largest(integers: np.ndarray) -> int:
+    return max(int(integers.max(initial=0)), -int(integers.min(initial=0)))
+
+
 def residues(integers: np.ndarray, modulus: int) -> np.ndarray:
     return reduce((integers % modulus).astype(np.float64, order="C"), modulus)
 

@@ -5,6 +5,7 @@ Python threads call it, and users bring executors that do both.
 """
 
 import os
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import ContextVar
@@ -47,3 +48,17 @@ def in_parallel(task: Callable[[int, int], Result], work: int) -> list[Result]:
     finally:
         wait(futures)
     return [first, *(future.result() for future in futures)]
+
+
+def for_each(task: Callable[[int], None], items: range, work: int) -> None:
+    """Deal items out to threads. After Ctrl-C or an error, none begins another."""
+    pending = iter(items)
+
+    def share(part: int, parts: int) -> None:
+        try:
+            for item in pending:
+                task(item)
+        finally:
+            deque(pending, maxlen=0)
+
+    in_parallel(share, work if len(items) > 1 else 0)

@@ -17,11 +17,11 @@ from ..exact import fields
 from ..exact.elimination import skeleton, triangularise
 from ..exact.fields import Scalar
 from ..exact.matrices import FieldMatrix
-from ..fourier.integer_transform import largest, lift_blocks
+from ..fourier.integer_transform import lift_blocks
 from ..fourier.seminormal import invariant_weights
 from ..fourier.terms import Terms
 from ..fourier.transform import block_of_young_subgroup
-from ..kernels.modular import residues
+from ..kernels.modular import largest, residues
 from ..kernels.permutations import transposition
 from ..kernels.rotations import apply_permutation
 from ..kernels.schur import count_words, words_of

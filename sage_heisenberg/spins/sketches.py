@@ -19,7 +19,7 @@ from ..kernels.permutations import Images, inverse, powers_of, sort_keys
 from ..kernels.simd import WIDTH
 from ..kernels.sketching import Sketch
 from ..runtime.limits import require_memory
-from ..runtime.threads import in_parallel
+from ..runtime.threads import for_each
 from .blocks import ModelBlock
 
 _CHUNK = 2 * WIDTH  # columns of X at a time; narrower chunks leave the threads waiting for the GIL
@@ -91,19 +91,17 @@ def sketched_energies(block: ModelBlock, characters: list[Character]) -> dict[Ch
     hamiltonian = block.hamiltonian
     block.generator_operators(group.generators)
 
-    def share(part: int, parts: int) -> None:
-        first, last = (WIDTH // 2 * (2 * width // WIDTH * k // parts) for k in (part, part + 1))
-        for start in range(first, last, _CHUNK):
-            count = min(_CHUNK, last - start)
-            columns, sketches = sketch.rows(start, count), np.empty((len(walked), width, 2 * count))
-            for element, image in block.orbit(group.generators, np.hstack([columns, hamiltonian @ columns]), True):
-                sketch.apply(image, sketches[walked[element]])
-            combined = iter(np.einsum("cg,gx->cx", real_weights, sketches.reshape(len(walked), -1)))
-            for pencil in pencils:
-                total = next(combined) + 1j * next(combined) if pencil.dtype == complex else next(combined)
-                pencil[:, start : start + count] = total.reshape(width, 2, count).transpose(1, 2, 0)
+    def fill(start: int) -> None:
+        count = min(_CHUNK, width - start)
+        columns, sketches = sketch.rows(start, count), np.empty((len(walked), width, 2 * count))
+        for element, image in block.orbit(group.generators, np.hstack([columns, hamiltonian @ columns]), halved=True):
+            sketch.apply(image, sketches[walked[element]])
+        combined = iter(np.einsum("cg,gx->cx", real_weights, sketches.reshape(len(walked), -1)))
+        for pencil in pencils:
+            total = next(combined) + 1j * next(combined) if pencil.dtype == complex else next(combined)
+            pencil[:, start : start + count] = total.reshape(width, 2, count).transpose(1, 2, 0)
 
-    in_parallel(share, len(walked) * block.size * width)
+    for_each(fill, range(0, width, _CHUNK), len(walked) * block.size * width)
     found = {chi: _pencil_values(pencil[0], pencil[1], ranks[chi]) for chi, pencil in zip(characters, pencils)}
     return {chi: block.unit * values[:: projectors[chi].copies] for chi, values in found.items() if values is not None}
 

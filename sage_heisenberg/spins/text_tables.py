@@ -73,11 +73,15 @@ def _without_edge_data(number: int, line: str) -> str:
 
 
 def split(text: str, separator: str) -> list[str]:
+    """Return the cells, without the empty ones at the end."""
     if separator == " ":
         text = text.replace("\t", " ").strip()
-    return [
+    cells = [
         cell.strip().strip("'") for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
     ]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 def choose_separator(lines: list[Line]) -> str:

@@ -1,4 +1,6 @@
 from fractions import Fraction
+from itertools import islice
+from math import prod
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from sage_heisenberg.exact import fields
 from sage_heisenberg.exact.elimination import skeleton, solve, triangularise
 from sage_heisenberg.exact.matrices import FieldMatrix
 from sage_heisenberg.exact.parsing import parse_rational
+from sage_heisenberg.exact.reductions import product_support
 from sage_heisenberg.kernels.modular import DENSE_PRIMES, SPARSE_PRIMES, primes_below
 
 FIELDS = st.sampled_from([QQ, CyclotomicField(4), CyclotomicField(5), CyclotomicField(12), QuadraticField(5)])
@@ -50,7 +53,16 @@ def test_elimination(field, seed, size):
     assert len(rows) == deficient.rank() and deficient[rows, columns].det() != 0
 
 
+@given(FIELDS, SEEDS)
+def test_the_support_of_a_product(field, seed):
+    a = random_matrix(field, 3, 5, seed)
+    b = a[:2].right_kernel_matrix().transpose()
+    assert product_support(ours(a), ours(b)).tolist() == [[entry != 0 for entry in row] for row in a * b]
+
+
 def test_unlucky_primes_are_noticed():
+    multiple = prod(islice(primes_below(DENSE_PRIMES), 9))
+    assert product_support(ours(matrix(QQ, [[multiple]])), ours(matrix(QQ, [[1]]))).all()
     assert len(skeleton(ours(matrix(QQ, [[1, 1], [1, 1 + next(primes_below(DENSE_PRIMES))]])))[0]) == 2
     gram = matrix(QQ, [[next(primes_below(SPARSE_PRIMES)), 1], [1, 1]])
     assert (triangularise(ours(gram)).to_sage() * gram)[1, 0] == 0

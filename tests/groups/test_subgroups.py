@@ -1,6 +1,7 @@
 from collections import Counter
 from itertools import combinations
 
+import numpy as np
 import pytest
 from sage.groups.perm_gps.permgroup_named import DihedralGroup, SymmetricGroup
 
@@ -91,8 +92,10 @@ def test_dimensions_from_characters_are_ranks(N, K):
     V = SpinSpace(N, K)
     for c in subgroup_classes(N):
         for chi, e in zip(c.characters(), c.character_idempotents()):
-            dense = V.matrix(e).dense_matrix()
-            rank = dense.rank() if K**N < 100 or dense.base_ring().degree() == 1 else dense.trace()
+            dense = np.zeros((K**N, K**N), complex)
+            for place, value in V.matrix(e).dict().items():
+                dense[place] = complex(value)
+            rank = np.linalg.matrix_rank(dense)
             assert chi.symmetry_class_dimension(K) == V.symmetry_class(e).dimension() == rank
 
 
