@@ -55,7 +55,7 @@ def main(words: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("sage-heisenberg: interrupted", file=sys.stderr)
         return 130
-    except (ArithmeticError, MemoryError, OSError, RuntimeError, TypeError, ValueError) as error:
+    except Exception as error:  # executors raise kinds of their own, such as for a lost worker
         cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else str(error)
         print(f"sage-heisenberg: error: {' '.join(cause.split()) or type(error).__name__}", file=sys.stderr)
         return 2 if isinstance(error, TypeError | ValueError) else 1

@@ -209,16 +209,6 @@ class FieldMatrix:
     def columns_scaled(self, scales: Sequence[Scalar]) -> "FieldMatrix":
         return self.transpose().rows_scaled(scales).transpose()
 
-    def rows_times(self, scalars: Sequence[Scalar]) -> "FieldMatrix":
-        """Multiply row i by the field element ``scalars[i]``."""
-        by_coordinate = zip(*(fields.components(self.field, scalar) for scalar in scalars))
-        layers = [
-            self.rows_scaled(scales).times(element)
-            for scales, element in zip(by_coordinate, fields.basis(self.field))
-            if any(scales)
-        ]
-        return sum(layers[1:], layers[0]) if layers else self.times(0)
-
     def transpose(self) -> "FieldMatrix":
         return FieldMatrix(self.field, (part.transpose() for part in self.parts))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import islice
 from math import prod
 from typing import Any, NamedTuple
 
@@ -81,10 +82,14 @@ def product_support(left: FieldMatrix, right: FieldMatrix) -> np.ndarray:
     bound = left.ncols() * largest(a) * largest(b) * fields.degree(field) * abs(table).sum()
     support, supply = np.zeros((left.nrows(), right.ncols()), bool), split_primes(field, DENSE_PRIMES)
     while bound:
-        split = next(supply)
-        for x, y in zip(split.embed(a), split.embed(b)):
-            support |= product(x, y, split.prime) != 0
-        bound //= split.prime
+        # Three of these primes fit a machine word, so each long integer is divided a third as often.
+        splits = list(islice(supply, 3))
+        modulus = prod(split.prime for split in splits)
+        short_a, short_b = narrowed(a % modulus), narrowed(b % modulus)
+        for split in splits:
+            for x, y in zip(split.embed(short_a), split.embed(short_b)):
+                support |= product(x, y, split.prime) != 0
+        bound //= modulus
     return support
 
 

@@ -29,7 +29,7 @@ wheel() {
 }
 
 git_url() {
-    install plain "${PYTHON:-python3}" "sage-heisenberg[passagemath] @ git+file://$work/source"
+    install plain "${PYTHON:-python3}" "sage-heisenberg[passagemath] @ git+file://localhost$work/source"
     main_job plain/bin/sage-heisenberg
 }
 
