@@ -38,6 +38,7 @@ read_only() {
     local package=(plain/lib/python*/site-packages/sage_heisenberg) drop=()
     # Root writes whatever the permissions say, unless it gives up that right.
     [ "$(id -u)" != 0 ] || drop=(setpriv --bounding-set=-dac_override --inh-caps=-dac_override)
+    find "${package[0]}" -name '*.nb[ic]' -delete  # kernels compiled by an earlier way
     rm -rf home && mkdir home && chmod -R a-w "${package[0]}"
     HOME=$work/home main_job "${drop[@]}" plain/bin/sage-heisenberg
     chmod -R u+w "${package[0]}"
