@@ -46,7 +46,7 @@ def _multiply(a: Holding, b: Holding) -> Holding:
         if (scalar := factor.scalar()) is not None:
             return other.times(scalar)
     if a.is_listed() and b.is_listed():
-        # Measured: a coefficient costs the transforms about as much as eight products of terms.
+        # By estimate, a coefficient costs the transforms about as much as eight products of terms.
         products = len(a.terms) * len(b.terms) * fields.degree(a.field)
         if products <= 8 * factorial(min(a.degree, 20)) + 30_000:
             return TermSum(a.terms * b.terms)
@@ -79,8 +79,11 @@ def equal(a: Holding, b: Holding) -> bool:
         return len(a.terms) == len(b.terms) and not len(a.terms + b.terms.times(-1))
     narrow, wide = sorted((a, b), key=_vagueness)
     shapes = narrow.support()
-    # With equal norms, agreement on these shapes leaves nothing for the others.
-    if wide.norm_squared() != narrow.norm_squared() if isinstance(wide, TermSum) else wide.support() != shapes:
+    if isinstance(wide, TermSum):
+        # With equal norms, agreement on these shapes leaves nothing for the others.
+        if wide.norm_squared() != narrow.norm_squared():
+            return False
+    elif wide.support() != shapes:
         return False
     ours, theirs = narrow.blocks(shapes), wide.blocks(shapes)
     return ours.keys() == theirs.keys() and all(ours[shape].equals(theirs[shape]) for shape in ours)
@@ -108,9 +111,9 @@ def has_total_trace_one(a: Holding) -> bool:
     """Return whether the traces of the blocks add up to 1, supposing that they are ranks."""
     # N! times the coefficient of 1 is Σ d · rank, and no d is above √N!: that spares listing the shapes.
     order, unit = factorial(a.degree), a.coefficient(tuple(range(a.degree)))
-    if abs(complex(unit * isqrt(order))) > 1.5:
+    if not unit or abs(complex(unit * isqrt(order))) > 1.5:
         return False
-    shapes = list_shapes(a.degree) if isinstance(a, TermSum) and unit else a.support() if unit else []
+    shapes = list_shapes(a.degree) if isinstance(a, TermSum) else a.support()
     return abs(complex(sum(map(a.trace, shapes)) - 1)) < 0.5
 
 

@@ -6,17 +6,17 @@ from typing import Any
 from ..algebra.surveys import verified_decompositions
 from ..groups.characters import Character, irreducible_characters
 from ..groups.finite_groups import GROUP_NAMES, read_group
-from ..groups.permutations import cycle_string, list_shapes, read_degree
+from ..groups.permutations import list_shapes, read_degree
 from ..kernels.shapes import format_shape, multiplet_size
 from ..runtime.arguments import counted
 from ..spins.eigenstates import spin_of
 from ..storage.kinds import decode_parts
 from . import options
-from .report import Report
+from .report import Report, group_record
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--sites", type=options.positive, required=True, metavar="N", help="the number of sites")
+    options.add_sites(parser)
     parser.add_argument(
         "--group", required=True, help=f"{', '.join(GROUP_NAMES)}, or generators such as '(1,2,3),(1,2)(4,5)'"
     )
@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> Report:
     degree, letters = read_degree(arguments.sites), arguments.letters or 2
     list_shapes(degree, arguments.letters)  # refuses a hopeless size before GAP is asked for characters
     group = read_group(arguments.group, degree)
-    keep = arguments.output is not None and not arguments.output.lower().endswith(".csv")
+    keep = options.saves_result(arguments)
     with options.workers(arguments) as executor:
         results = list(verified_decompositions(group, arguments.letters, keep, executor, arguments.checkpoint))
     blocks = [
@@ -83,7 +83,7 @@ def run(arguments: argparse.Namespace) -> Report:
         data=lambda: {
             "sites": degree,
             "letters": letters,
-            "group": {"order": group.order, "generators": [cycle_string(g) for g in group.generators]},
+            "group": group_record(group),
             "characters": [
                 {"label": chi.label(), "degree": int(chi.degree()), "values": _values(chi)} for chi in characters
             ],

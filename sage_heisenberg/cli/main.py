@@ -34,11 +34,11 @@ def _run(arguments: argparse.Namespace) -> None:
         check_writable(arguments.output)  # before the work, not after it
     with showing_progress():
         report = _COMMANDS[arguments.command].run(arguments)
-    if arguments.output is not None and arguments.output.lower().endswith(".csv"):
+    if options.saves_result(arguments):
+        save_result(report.result(), arguments.output)
+    elif arguments.output is not None:
         with atomic_file(arguments.output) as stream:
             stream.write(csv_text(report).encode())
-    elif arguments.output is not None:
-        save_result(report.result(), arguments.output)
     if arguments.csv:
         sys.stdout.write(csv_text(report))
     else:

@@ -45,6 +45,10 @@ def shape(text: str) -> list[int]:
     return [int(row) for row in rows]
 
 
+def add_sites(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--sites", type=positive, required=True, metavar="N", help="the number of sites")
+
+
 def add_output(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output and limits")
     formats = group.add_mutually_exclusive_group()
@@ -52,6 +56,11 @@ def add_output(parser: argparse.ArgumentParser) -> None:
     formats.add_argument("--csv", action="store_true", help="print CSV, and nothing else")
     group.add_argument("--output", metavar="FILE", help="save the result for load_result; a FILE.csv gets CSV")
     group.add_argument("--memory", metavar="SIZE", help="the memory that a job may plan to use, such as 32GB")
+
+
+def saves_result(arguments: argparse.Namespace) -> bool:
+    """Return whether ``--output`` asks for a saved result, rather than for CSV or for nothing."""
+    return arguments.output is not None and not arguments.output.lower().endswith(".csv")
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:

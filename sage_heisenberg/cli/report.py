@@ -13,6 +13,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ..groups.finite_groups import FiniteGroup
+from ..groups.permutations import cycle_string
+
 Rows = Iterable[dict[str, Any]]
 _LARGEST_DRAWN_TABLE = 2000  # Rich takes a millisecond for each row
 
@@ -27,6 +30,10 @@ class Report:
     records: Callable[[], Rows]
     data: Callable[[], dict[str, Any]]
     result: Callable[[], Any]
+
+
+def group_record(group: FiniteGroup) -> dict[str, Any]:
+    return {"order": group.order, "generators": [cycle_string(g) for g in group.generators]}
 
 
 def print_table(report: Report) -> None:

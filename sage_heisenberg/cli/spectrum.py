@@ -3,14 +3,13 @@
 import argparse
 from typing import Any
 
-from ..groups.permutations import cycle_string
 from ..kernels.shapes import format_shape
 from ..plots import picture_format, plot_spectrum
 from ..runtime.arguments import counted
 from ..spins.models import HeisenbergModel, HeisenbergRing
 from ..spins.spectra import Level
 from . import options
-from .report import Report
+from .report import Report, group_record
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -89,7 +88,7 @@ def run(arguments: argparse.Namespace) -> Report:
             "sites": int(model.sites()),
             "letters": arguments.letters,
             "bonds": [[i, j, str(J)] for i, j, J in model.bonds()],
-            "group": {"order": group.order, "generators": [cycle_string(g) for g in group.generators]},
+            "group": group_record(group),
             "levels": records,
         },
         result=lambda: spectrum,

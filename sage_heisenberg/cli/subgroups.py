@@ -11,7 +11,7 @@ from .report import Report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--sites", type=options.positive, required=True, metavar="N", help="the number of sites")
+    options.add_sites(parser)
     parser.add_argument("--order", type=options.positive, help="keep the subgroups of this order")
     for name in ("solvable", "transitive", "abelian"):
         parser.add_argument(

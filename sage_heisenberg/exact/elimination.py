@@ -66,7 +66,7 @@ def triangularise(matrix: FieldMatrix) -> FieldMatrix:
     """Return a lower triangular T that makes T · matrix upper triangular; no leading minor may vanish.
 
     For a Gram matrix this is Gram–Schmidt without square roots. In rational arithmetic it would add
-    fractions whose common denominator is a hundred times as long as the answer, so T is found modulo
+    fractions whose common denominator is dozens of times as long as the answer, so T is found modulo
     more and more primes, until it can be recovered and one exact product proves it.
     """
     field, size = matrix.field, matrix.nrows()

@@ -25,7 +25,7 @@ def short_or_fast(
 ) -> dict[Shape, np.ndarray]:
     """Return the blocks [row, column, batch] term by term or by the FFT, whichever is cheaper."""
     degree, batch = images.shape[1], weights.shape[1]
-    # Both costs are in rotations of one entry; the FFT's constant is measured.
+    # Both costs are in rotations of one entry; the constants are estimates.
     by_terms = len(images) * (degree**2 // 8 + batch) * sum(dimension(shape) ** 2 + 50 for shape in shapes)
     size = factorial(min(degree, LARGEST_RANKED_DEGREE + 1)) * batch
     if by_terms > 6 * degree * size + 3_000_000 and affordable(40 * size):

@@ -135,12 +135,8 @@ class Terms:
             return self._mapped(self.field, fields.conjugate_basis(self.field))
         return self._with_values(self.field, [value.conjugate() for value in self.values()])
 
-    def permuted(self, images: np.ndarray) -> "Terms":
-        """Return the sum with the same coefficients on other permutations."""
-        return Terms.collect(self.field, images, self.numerators, self.denominator)
-
     def star(self) -> "Terms":
-        return self.permuted(inverses(self.images))
+        return Terms.collect(self.field, inverses(self.images), self.numerators, self.denominator)
 
     def __add__(self, other: "Terms") -> "Terms":
         common = lcm(self.denominator, other.denominator)

@@ -22,7 +22,7 @@ from ..groups.permutations import read_degree
 from ..kernels.permutations import Images, transposition
 from ..kernels.shapes import Shape
 from ..kernels.split import cut
-from ..runtime.arguments import brief, read_integer
+from ..runtime.arguments import brief, read_integer, read_letters
 from ..runtime.limits import require_memory
 
 
@@ -110,7 +110,7 @@ class Bonds:
 def decode_bonds(data: Any) -> Bonds:
     field = decode_field(data["field"])
     bonds = [(i, j, decode_scalar(field, J)) for i, j, J in data["bonds"]]
-    return read_bonds(bonds, read_integer(data["letters"], "the number of letters", least=1), data["sites"])
+    return read_bonds(bonds, read_letters(data["letters"]), data["sites"])
 
 
 def _cost(positions: np.ndarray, ends: np.ndarray) -> int:
