@@ -47,6 +47,17 @@ def test_kernels_hold_no_sage_and_only_groups_speaks_to_gap():
     assert {layer_of(path) for path in MODULES if any(".gap" in name for name in imports(path))} == {"groups"}
 
 
+def test_kernels_that_return_tuples_are_declared_so():
+    returns = [
+        ast.unparse(node.returns)
+        for path in MODULES
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.FunctionDef)
+        and {"kernel", "summing_kernel"} & set(map(ast.unparse, node.decorator_list))
+    ]
+    assert returns and not [kind for kind in returns if kind.startswith("tuple")]  # these need tuple_kernel
+
+
 @pytest.mark.parametrize("name", sage_heisenberg.__all__)
 def test_every_public_name_has_an_example(name):
     value = getattr(sage_heisenberg, name)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import kernel
+from .jit import tuple_kernel
 from .modular import reduce_scalar
 
 Edges = tuple[np.ndarray, np.ndarray, np.ndarray]  # targets, sources, weights
@@ -80,7 +80,7 @@ class Circuit:
         return Program(*_compile(self.inputs, starts, sources, weights, self.outputs, float(modulus)))
 
 
-@kernel
+@tuple_kernel
 def _compile(
     inputs: int,
     starts: np.ndarray,

@@ -5,7 +5,7 @@ Sage has these too, but copying an array into one of its matrices costs more tha
 
 import numpy as np
 
-from .jit import kernel
+from .jit import tuple_kernel
 from .modular import DENSE_TERMS, inverse_modulo, reduce, reduce_scalar
 
 _SMALL = 24
@@ -44,7 +44,7 @@ def _eliminate(matrix: np.ndarray, rows: np.ndarray, pivots: np.ndarray, prime: 
     return matrix
 
 
-@kernel
+@tuple_kernel
 def _gauss_jordan(matrix: np.ndarray, prime: int) -> tuple[np.ndarray, np.ndarray]:
     modulus, reciprocal = float(prime), 1 / prime
     pivots = np.full(len(matrix), -1)

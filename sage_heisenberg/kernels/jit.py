@@ -1,6 +1,9 @@
 """The one way in which kernels are compiled."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial, wraps
+from threading import current_thread, main_thread
 from typing import Any
 
 from numba import njit
@@ -10,11 +13,46 @@ def kernel(function: Callable[..., Any], liberties: tuple[str, ...] = ("contract
     """Compile on first use, without the GIL, and cache the code if any cache folder is writable."""
     options = {"nogil": True, "error_model": "numpy", "fastmath": set(liberties)}
     try:
-        return njit(cache=True, **options)(function)
+        dispatcher = njit(cache=True, **options)(function)
     except RuntimeError:
-        return njit(**options)(function)
+        dispatcher = njit(**options)(function)
+    if dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it as it is
+        dispatcher.compile = partial(_away_from_signals, dispatcher.compile)
+    return dispatcher
+
+
+def _away_from_signals(compile_for: Callable[[Any], Any], signature: Any) -> Any:
+    """Compile or load code off the main thread, so that Ctrl-C is raised only once that is done.
+
+    LLVM calls back into Python, and an interrupt raised there is lost or crashes the process.
+    """
+    if current_thread() is not main_thread():
+        return compile_for(signature)
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(compile_for, signature).result()
 
 
 def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a kernel that may reorder its sums, without which they cannot be vectorised."""
     return kernel(function, ("contract", "reassoc"))
+
+
+def tuple_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a kernel that returns several arrays. Only Python can call it.
+
+    Numba runs Python code to hand each array over. A Ctrl-C that came during the kernel is raised at the
+    first, and each further one buries it under a ``SystemError``.
+    """
+    compiled = kernel(function)
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        try:
+            return compiled(*arguments)
+        except SystemError as error:
+            cause: BaseException = error
+            while isinstance(cause, SystemError) and cause.__cause__ is not None:
+                cause = cause.__cause__
+            raise cause from None
+
+    return call

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import kernel
+from .jit import tuple_kernel
 from .modular import balanced
 from .shapes import Shape, dimension, removals
 
@@ -57,7 +57,7 @@ def tableaux(shape: Shape) -> Tableaux:
     return skew_tableaux(shape)
 
 
-@kernel
+@tuple_kernel
 def _tabulate(steps: np.ndarray, letters: int, count: int) -> tuple[np.ndarray, ...]:
     rows = np.empty((letters, count), np.int16)
     partner = np.empty((max(letters - 1, 0), count), np.int32)

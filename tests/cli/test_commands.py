@@ -6,7 +6,7 @@ import pty
 import signal
 import subprocess
 import sys
-import time
+from contextlib import suppress
 from fractions import Fraction
 
 import pytest
@@ -117,7 +117,10 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_stops_a_solve():
         shown = b""
         while b"Lanczos steps" not in shown:
             shown += os.read(ours, 4096)
-        time.sleep(0.5)
         process.send_signal(signal.SIGINT)
-        assert process.wait(timeout=60) == 130 and process.stdout.read() == b""
+        with suppress(OSError):  # how a terminal says that its other end has closed
+            while chunk := os.read(ours, 4096):
+                shown += chunk
+        assert (process.wait(timeout=60), process.stdout.read()) == (130, b""), shown[-300:]
+        assert shown.endswith(b"sage-heisenberg: interrupted\r\n")
     os.close(ours)
