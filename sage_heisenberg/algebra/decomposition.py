@@ -64,13 +64,17 @@ def verify_split(shape: Shape, matrix: FieldMatrix, rows: FieldMatrix) -> None:
     Each is primitive and has (S) by its form. A self-adjoint matrix that fixes the rows is their sum plus
     a rest, and the trace of its square counts the rows only if that rest is zero.
     """
-    overlaps = product_support(rows.columns_scaled(inverse_weights(shape)), rows.dagger())
-    if not np.array_equal(overlaps, np.identity(rows.nrows(), bool)):
+    field, vectors = matrix.field, rows.coordinates()[0]
+    weights = fields.coordinates(fields.QQ, inverse_weights(shape))[0]
+    overlaps = product_support(field, vectors * weights, rows.dagger().coordinates()[0])
+    if not np.array_equal(overlaps, np.identity(len(vectors), bool)):
         raise ArithmeticError("verification failed: the parts are not orthogonal")
     if star(shape, matrix).conjugate() != matrix:
         raise ArithmeticError("verification failed: the idempotent lacks property (S)")
-    moved = product_support(rows, matrix - FieldMatrix.identity(matrix.field, matrix.nrows()))
-    if moved.any() or matrix.trace_of_product(matrix) != rows.nrows():
+    numerators, denominator = matrix.coordinates()
+    trace_of_square = fields.dot(field, numerators, numerators.swapaxes(0, 1)) / denominator**2
+    numerators[..., 0][np.diag_indices(len(numerators))] -= denominator
+    if trace_of_square != len(vectors) or product_support(field, vectors, numerators).any():
         raise ArithmeticError("verification failed: the parts do not sum to the idempotent")
 
 

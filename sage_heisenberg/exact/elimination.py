@@ -9,7 +9,7 @@ import numpy as np
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 
-from ..kernels.modular import SPARSE_PRIMES, balanced, narrowed, reconstruct
+from ..kernels.modular import SPARSE_PRIMES, balanced, packed, reconstruct
 from ..kernels.triangular import lower_eliminator
 from . import fields
 from .matrices import FieldMatrix
@@ -72,8 +72,8 @@ def triangularise(matrix: FieldMatrix) -> FieldMatrix:
     field, size = matrix.field, matrix.nrows()
     if fields.ground(field) is not QQ:
         return FieldMatrix(field, [~matrix.parts[0].LU(pivot="nonzero")[1]])
-    numerators, supply = narrowed(matrix.coordinates()[0]), split_primes(field, SPARSE_PRIMES)
-    lower = np.tril_indices(size)
+    integers = matrix.coordinates()[0]
+    numerators, supply, lower = packed(integers), split_primes(field, SPARSE_PRIMES), np.tril_indices(size)
     primes: list[int] = []
     images = []
     while True:
@@ -89,9 +89,8 @@ def triangularise(matrix: FieldMatrix) -> FieldMatrix:
         rows = [_cleared(row, prod(primes)) for row in np.split(lifted, np.cumsum(range(1, size)))]
         if all(row is not None for row in rows):
             table[lower] = np.concatenate(rows)
-            transform = FieldMatrix.from_coordinates(field, table)
-            if not np.tril(product_support(transform, matrix), -1).any():
-                return transform
+            if not np.tril(product_support(field, table, integers), -1).any():
+                return FieldMatrix.from_coordinates(field, table)
 
 
 def _cleared(images: np.ndarray, modulus: int) -> Any:

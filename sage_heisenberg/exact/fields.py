@@ -175,8 +175,9 @@ def from_coordinates(field: Field, numerators: np.ndarray, denominator: int) -> 
 
 
 def dot(field: Field, first: np.ndarray, second: np.ndarray) -> Scalar:
-    """Return Σ x · y over two arrays [value, coordinate] of numerators."""
-    gram, elements = first.T @ second, basis(field)
+    """Return Σ x · y over two arrays [..., coordinate] of numerators."""
+    elements = basis(field)
+    gram = first.reshape(-1, len(elements)).T @ second.reshape(-1, len(elements))
     return sum(field(gram[i, j]) * a * b for i, a in enumerate(elements) for j, b in enumerate(elements))
 
 

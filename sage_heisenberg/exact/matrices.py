@@ -41,9 +41,8 @@ class FieldMatrix:
         layers = [layer.ravel() for layer in np.moveaxis(numerators, 2, 0)]
         if fields.ground(field) is not QQ:
             return FieldMatrix(field, [matrix_space(field, rows, columns)(layers[0].tolist())])
-        space = matrix_space(ZZ, rows, columns)
-        parts = [(space(layer.tolist()) if layer.any() else space.zero()).change_ring(QQ) for layer in layers]
-        return FieldMatrix(field, [_times(part, QQ((1, denominator))) for part in parts])
+        space, scale = matrix_space(QQ, rows, columns), QQ((1, denominator))
+        return FieldMatrix(field, [_times(space(x.tolist()), scale) if x.any() else space.zero() for x in layers])
 
     @staticmethod
     def from_entries(field: Field, rows: int, columns: int, entries: Sequence[Scalar]) -> "FieldMatrix":
@@ -119,9 +118,8 @@ class FieldMatrix:
 
     def trace_of_product(self, other: "FieldMatrix") -> Scalar:
         """Return tr(self · other) without forming the product."""
-        (left, first), (right, second) = self.coordinates(), other.transpose().coordinates()
-        size = len(self.parts)
-        return fields.dot(self.field, left.reshape(-1, size), right.reshape(-1, size)) / (first * second)
+        (left, first), (right, second) = self.coordinates(), other.coordinates()
+        return fields.dot(self.field, left, right.swapaxes(0, 1)) / (first * second)
 
     def coordinates(self) -> tuple[np.ndarray, int]:
         """Return Python integers [row, column, coordinate] and their denominator."""

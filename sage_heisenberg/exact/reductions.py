@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import islice
 from math import prod
 from typing import Any, NamedTuple
 
@@ -11,7 +10,17 @@ from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.rational_field import QQ
 
 from ..kernels.echelon import product
-from ..kernels.modular import DENSE_PRIMES, balanced, largest, narrowed, primes_below, reconstruct, reduce, residues
+from ..kernels.modular import (
+    DENSE_PRIMES,
+    balanced,
+    largest,
+    narrowed,
+    packed,
+    primes_below,
+    reconstruct,
+    reduce,
+    residues,
+)
 from . import fields
 from .fields import Field
 from .matrices import FieldMatrix, matrix_space
@@ -24,7 +33,7 @@ class SplitPrime(NamedTuple):
 
     def embed(self, coordinates: np.ndarray) -> np.ndarray:
         """Map integers [..., coordinate] to residues [embedding, ...]."""
-        return self._apply(self.to_embeddings, residues(np.moveaxis(coordinates, -1, 0), self.prime))
+        return self._apply(self.to_embeddings, np.moveaxis(residues(coordinates, self.prime), -1, 0))
 
     def interpolate(self, images: np.ndarray) -> np.ndarray:
         """Map residues [embedding, ...] to residues [..., coordinate]."""
@@ -71,25 +80,22 @@ def finite_images(matrix: FieldMatrix, embeddings: int = 1) -> Iterator[tuple[Sp
             yield split, images
 
 
-def product_support(left: FieldMatrix, right: FieldMatrix) -> np.ndarray:
-    """Return where left · right is not zero, exactly, without computing its long entries."""
-    field = left.field
-    if fields.ground(field) is not QQ:
-        return ((left @ right).coordinates()[0] != 0).any(axis=2)
-    a, b = narrowed(left.coordinates()[0]), narrowed(right.coordinates()[0])
+def product_support(field: Field, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Return where the product of two arrays [row, column, coordinate] of integers is not zero.
+
+    The answer is exact, but the product's long entries are never computed.
+    """
     table = fields.coordinates(field, fields.generator_powers(field))[0]
+    left, right = narrowed(left), narrowed(right)
     # A coordinate below this bound that vanishes modulo enough primes is zero.
-    bound = left.ncols() * largest(a) * largest(b) * fields.degree(field) * abs(table).sum()
-    support, supply = np.zeros((left.nrows(), right.ncols()), bool), split_primes(field, DENSE_PRIMES)
+    bound = len(right) * largest(left) * largest(right) * fields.degree(field) * abs(table).sum()
+    left, right, supply = packed(left), packed(right), split_primes(field, DENSE_PRIMES)
+    support = np.zeros((len(left), right.shape[1]), bool)
     while bound:
-        # Three of these primes fit a machine word, so each long integer is divided a third as often.
-        splits = list(islice(supply, 3))
-        modulus = prod(split.prime for split in splits)
-        short_a, short_b = narrowed(a % modulus), narrowed(b % modulus)
-        for split in splits:
-            for x, y in zip(split.embed(short_a), split.embed(short_b)):
-                support |= product(x, y, split.prime) != 0
-        bound //= modulus
+        split = next(supply)
+        for x, y in zip(split.embed(left), split.embed(right)):
+            support |= product(x, y, split.prime) != 0
+        bound //= split.prime
     return support
 
 

@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from .jit import kernel
+from .jit import kernel, summing_kernel
 
 SPARSE_PRIMES = 2**26  # a sum of 7 products of residues is exact
 DENSE_PRIMES = 2**21  # a sum of DENSE_TERMS products is exact
 DENSE_TERMS = 8000
+_WORDS_PER_SUM = 2048  # a sum of so many products of a 16-bit word and a residue is exact
 
 
 @lru_cache(maxsize=4096)
@@ -57,8 +58,35 @@ def largest(integers: np.ndarray) -> int:
     return max(int(integers.max(initial=0)), -int(integers.min(initial=0)))
 
 
+def packed(integers: np.ndarray) -> np.ndarray:
+    """Prepare integers for ``residues`` modulo many primes: long ones become strings of 16-bit words."""
+    if (integers := narrowed(integers)).dtype != object:
+        return integers
+    size = 2 * (largest(integers).bit_length() // 16 + 1)
+    data = b"".join([int(x).to_bytes(size, "little", signed=True) for x in integers.ravel().tolist()])
+    return np.frombuffer(data, f"V{size}").reshape(integers.shape)
+
+
 def residues(integers: np.ndarray, modulus: int) -> np.ndarray:
-    return reduce((integers % modulus).astype(np.float64, order="C"), modulus)
+    if integers.dtype.kind != "V":
+        return reduce((integers % modulus).astype(np.float64, order="C"), modulus)
+    words = integers.reshape(-1, 1).view("<u2")
+    powers = np.array([balanced(pow(2**16, k, modulus), modulus) for k in range(words.shape[1] + 1)], float)
+    return _word_residues(words, powers, float(modulus)).reshape(integers.shape)
+
+
+@summing_kernel
+def _word_residues(words: np.ndarray, powers: np.ndarray, modulus: float) -> np.ndarray:
+    result = np.empty(len(words))
+    for i in range(len(words)):
+        total = -powers[-1] if words[i, -1] >= 2**15 else 0.0  # two's complement
+        for start in range(0, words.shape[1], _WORDS_PER_SUM):
+            chunk, weights = words[i, start : start + _WORDS_PER_SUM], powers[start:]
+            for k in range(len(chunk)):
+                total += chunk[k] * weights[k]
+            total = reduce_scalar(total, modulus, 1 / modulus)
+        result[i] = total
+    return result
 
 
 @kernel

@@ -30,6 +30,10 @@ def ours(sage_matrix):
     return FieldMatrix.read(sage_matrix).over(sage_matrix.base_ring())
 
 
+def support(a, b):
+    return product_support(a.base_ring(), ours(a).coordinates()[0], ours(b).coordinates()[0])
+
+
 @given(FIELDS, SEEDS)
 def test_arithmetic_agrees_with_sage(field, seed):
     a, b = random_matrix(field, 3, 4, seed), random_matrix(field, 4, 3, seed + 1)
@@ -57,12 +61,12 @@ def test_elimination(field, seed, size):
 def test_the_support_of_a_product(field, seed):
     a = random_matrix(field, 3, 5, seed)
     b = a[:2].right_kernel_matrix().transpose()
-    assert product_support(ours(a), ours(b)).tolist() == [[entry != 0 for entry in row] for row in a * b]
+    assert support(a, b).tolist() == [[entry != 0 for entry in row] for row in a * b]
 
 
 def test_unlucky_primes_are_noticed():
     multiple = prod(islice(primes_below(DENSE_PRIMES), 9))
-    assert product_support(ours(matrix(QQ, [[multiple]])), ours(matrix(QQ, [[1]]))).all()
+    assert support(matrix(QQ, [[multiple]]), matrix(QQ, [[1]])).all()
     assert len(skeleton(ours(matrix(QQ, [[1, 1], [1, 1 + next(primes_below(DENSE_PRIMES))]])))[0]) == 2
     gram = matrix(QQ, [[next(primes_below(SPARSE_PRIMES)), 1], [1, 1]])
     assert (triangularise(ours(gram)).to_sage() * gram)[1, 0] == 0

@@ -78,3 +78,11 @@ def test_split_operator_agrees_with_dense_rotations(shape, seed, batch):
     vectors = generator.normal(size=(shapes.dimension(shape), batch))
     expected = apply_sums(shape, np.array(list(terms)), np.array([list(terms.values())]).T, vectors)[0]
     assert np.allclose(SplitOperator(SplitSpace(shape), terms.items()) @ vectors, expected, atol=1e-12)
+
+
+@given(st.lists(st.integers(-(2**300), 2**300), max_size=6), st.sampled_from([0, 15, 63, 64, 79, 80, 100_000]))
+def test_residues_of_packed_integers(values, bits):
+    values = [*values, 2**bits - 1, -(2**bits), 2**bits]
+    table = np.array([values, values[::-1]], object).T
+    found = modular.residues(modular.packed(table), PRIME)
+    assert (found.astype(int) % PRIME == table % PRIME).all() and abs(found).max() <= PRIME // 2 + 1
