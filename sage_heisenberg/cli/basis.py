@@ -40,6 +40,7 @@ def run(arguments: argparse.Namespace) -> Report:
         title=f"The permutation basis of shape {format_shape(shape)}, of dimension {dimension(shape)}",
         summary=counted(len(basis), "permutation") + ("; --all shows them all." if abridged else "."),
         table=ends if abridged else records,
+        columns=["number", "permutation"],
         records=records,
         data=lambda: {
             "shape": list(shape),

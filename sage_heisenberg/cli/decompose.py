@@ -79,6 +79,7 @@ def run(arguments: argparse.Namespace) -> Report:
             f"classes on {counted(letters, 'letter')}; they add up to {sum(block['dimension'] for block in blocks)}."
         ),
         table=table,
+        columns=["character", "shape", "parts", "spin", "dimension"],
         records=lambda: (block | {"character": f"chi_{block['character']}"} for block in blocks),
         data=lambda: {
             "sites": degree,

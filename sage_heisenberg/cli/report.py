@@ -27,6 +27,7 @@ class Report:
     title: str
     summary: str
     table: Callable[[], Rows]
+    columns: list[str]  # of the records, so that a file without rows still has its header
     records: Callable[[], Rows]
     data: Callable[[], dict[str, Any]]
     result: Callable[[], Any]
@@ -65,10 +66,8 @@ def print_json(report: Report) -> None:
 def csv_text(report: Report) -> str:
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
-    for number, record in enumerate(report.records()):
-        if number == 0:
-            writer.writerow(record)
-        writer.writerow(map(spreadsheet_cell, record.values()))
+    writer.writerow(report.columns)
+    writer.writerows([spreadsheet_cell(record[name]) for name in report.columns] for record in report.records())
     return stream.getvalue()
 
 

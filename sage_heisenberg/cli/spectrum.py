@@ -11,6 +11,8 @@ from ..spins.spectra import Level
 from . import options
 from .report import Report, group_record
 
+_COLUMNS = ["energy", "shape", "spin", "irrep", "momenta", "parity", "degeneracy"]
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     model = parser.add_argument_group("the model")
@@ -83,6 +85,7 @@ def run(arguments: argparse.Namespace) -> Report:
         title=f"{model}; its symmetry group has order {group.order}",
         summary=f"{counted(len(spectrum), 'level')} with {counted(states, 'state')}.",
         table=table,
+        columns=_COLUMNS + ["minimal_polynomial"] * arguments.exact,
         records=lambda: (record | {"irrep": f"chi_{record['irrep']}"} for record in records),
         data=lambda: {
             "sites": int(model.sites()),

@@ -9,6 +9,9 @@ from ..runtime.arguments import counted
 from . import options
 from .report import Report
 
+_COLUMNS = ["index", "order", "size", "structure", "generators", "orbits", "solvable", "abelian", "transitive"]
+_COLUMNS += ["characters", "commutation_symmetries", "dimensions"]
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_sites(parser)
@@ -79,6 +82,7 @@ def run(arguments: argparse.Namespace) -> Report:
             f"the linear ones are the commutation symmetries: {totals['commutation_symmetries']}."
         ),
         table=table,
+        columns=_COLUMNS,
         records=records,
         data=lambda: {
             "sites": arguments.sites,

@@ -70,6 +70,14 @@ def test_spectrum(run, tmp_path):
     assert [row["irrep"] for row in csv.DictReader((tmp_path / "s.csv").read_text().splitlines())] == ["chi_1a"]
 
 
+@pytest.mark.parametrize(
+    ("line", "nothing"),
+    [("subgroups --sites 3", "--order 5"), ("spectrum --sites 4 --exact", "--spin 2 --momentum 1")],
+)
+def test_a_csv_file_without_rows_keeps_its_header(line, nothing, run):
+    assert run(f"{line} {nothing} --csv").splitlines() == run(f"{line} --csv").splitlines()[:1]
+
+
 def test_text_stays_text_in_a_spreadsheet():
     cells = ["=1+1", "-x", "(1,2)", "1/2", "1", "C2", (4, 2), -1.5]
     assert list(map(spreadsheet_cell, cells)) == ["'=1+1", "'-x", "'(1,2)", "'1/2", "'1", "C2", "[4, 2]", -1.5]
