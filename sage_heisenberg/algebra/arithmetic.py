@@ -15,6 +15,8 @@ from ..kernels.shapes import Shape, dimension, format_shape
 from .blocks import Block, DenseBlock, ScalarBlock
 from .holdings import BlockSum, CharacterSum, Holding, TermSum
 
+_FINGERPRINTED_DEGREE = 13  # beyond it, even a small block can be too dear for a hash
+
 
 def _without_noise(operation: Callable[[Holding, Holding], Holding], size: Callable[[float, float], float]) -> Any:
     """Make a floating-point result zero if it is only the rounding error of its operands."""
@@ -87,6 +89,19 @@ def equal(a: Holding, b: Holding) -> bool:
         return False
     ours, theirs = narrow.blocks(shapes), wide.blocks(shapes)
     return ours.keys() == theirs.keys() and all(ours[shape].equals(theirs[shape]) for shape in ours)
+
+
+def fingerprint(a: Holding) -> Scalar:
+    """Return a rational number that depends neither on how ``a`` is held nor on its field; c for c · 1."""
+    value = a.coefficient(tuple(range(a.degree)))
+    if 1 < a.degree <= _FINGERPRINTED_DEGREE:
+        # This block is small, and tells all permutations apart.
+        shape, size = (a.degree - 1, 1), a.degree - 1
+        left, right = (FieldMatrix.read([[base**k for k in range(size)]]).over(a.field) for base in (1009, 1013))
+        images = sum((b.acting_on(right) for b in a.blocks([shape]).values()), right.times(-value))
+        value += (images @ left.transpose()).entry(0, 0)
+    polynomial = value.minpoly()
+    return fields.QQ(-polynomial[polynomial.degree() - 1] / polynomial.degree())  # the mean of the conjugates
 
 
 def occurring_shapes(a: Holding, rows: int | None = None, beside: Holding | None = None) -> list[Shape]:

@@ -232,6 +232,12 @@ class ProjectionBlock(ThinBlock):
             super().over(field) if fields.is_floating(field) else ProjectionBlock(self.shape, self.vector.over(field))
         )
 
+    def equals(self, other: Block) -> bool:
+        if not isinstance(other, ProjectionBlock):
+            return super().equals(other)
+        k = min(part.nonzero_positions_in_row(0)[0] for part in self.vector.parts if part)
+        return self.vector.times(other.vector.entry(0, k)) == other.vector.times(self.vector.entry(0, k))
+
     def trace(self) -> Scalar:
         return self.vector.field.one()
 

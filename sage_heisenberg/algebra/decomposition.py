@@ -10,28 +10,37 @@ from ..exact.elimination import independent_columns, triangularise
 from ..exact.matrices import FieldMatrix
 from ..exact.reductions import product_support
 from ..fourier.seminormal import inverse_weights, star
-from ..kernels.shapes import Shape, dimension
+from ..groups.permutations import list_shapes
+from ..kernels.shapes import Shape, dimension, format_shape
 from ..kernels.tableaux import tableaux
+from ..runtime.arguments import counted
 from ..runtime.limits import require_memory
 from ..runtime.progress import track
 from ..runtime.tasks import Folder, run_parts
 from .blocks import Block, ProjectionBlock
 from .encoding import decode_holding, encode_holding
-from .holdings import BlockSum, Holding, TermSum
+from .holdings import BlockSum, CharacterSum, Holding, TermSum
+
+_QUICK_SHAPES = 200  # the ranks of more shapes take seconds
 
 
 def ranks_of_idempotent(e: Holding, rows: int | None) -> dict[Shape, int]:
+    if isinstance(e, CharacterSum) and len(shapes := list_shapes(e.degree, rows)) > _QUICK_SHAPES:
+        largest = max(shapes, key=dimension)  # one rank is enough to refuse a hopeless job
+        require_parts({largest: int(fields.QQ(e.trace(largest)))}, e.field)
     return {shape: rank for shape in e.support(rows) if (rank := int(fields.QQ(e.trace(shape))))}
 
 
 def require_parts(ranks: dict[Shape, int], field: fields.Field) -> None:
-    sizes = [dimension(shape) for shape in ranks]
+    sizes = {shape: dimension(shape) for shape, rank in ranks.items() if rank}
     # The entries of a part grow by a few bits for each part before it, unless the block is the identity.
-    entries = sum(size * (size + rank * (2 + rank % size // 100)) for size, rank in zip(sizes, ranks.values()))
+    entries = sum(size * (size + ranks[s] * (2 + ranks[s] % size // 100)) for s, size in sizes.items())
+    whole = f"the block {format_shape(next(iter(sizes)))}" if len(sizes) == 1 else "an idempotent"
+    few_rows = all(len(shape) <= 2 for shape in sizes)
     require_memory(
-        fields.degree(field) * (60 * entries + 300 * max(sizes, default=0) ** 2),
-        f"a decomposition into {sum(ranks.values())} parts",
-        "ask only for the shapes with at most K rows (K=2, --letters 2)",
+        fields.degree(field) * (60 * entries + 300 * max(sizes.values(), default=0) ** 2),
+        f"splitting {whole} into {counted(sum(ranks.values()), 'part')}",
+        "use fewer sites" if few_rows else "ask only for the shapes with at most K rows (K=2, --letters 2)",
     )
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from sage.misc.latex import latex
-from sage.misc.repr import repr_lincomb
 
 from ..exact import fields
 from ..groups.permutations import cycle_string
@@ -18,10 +17,20 @@ _WHOLE, _HEAD = 120, 8
 def linear_combination(length: int, pairs: Callable[[int], Sequence[tuple[str, Any]]], as_latex: bool) -> str:
     """Show ``pairs(count)``, the first names and coefficients: all of them, or a few of very many."""
     shown = pairs(length if length <= _WHOLE else _HEAD)
-    text = repr_lincomb(shown, is_latex=as_latex, repr_monomial=str, strip_one=True)
+    text = " + ".join(_term(name, value, as_latex) for name, value in shown).replace(" + -", " - ") or "0"
     if length <= _WHOLE:
         return text
     return text + (rf" + \cdots \quad ({length} \text{{ terms}})" if as_latex else f" + ... ({length} terms)")
+
+
+def _term(name: str, coefficient: Any, as_latex: bool) -> str:
+    # Sage's repr_lincomb orders complex numbers too, and so shows zeta3 as -(-zeta3).
+    text = str(latex(coefficient) if as_latex else coefficient)
+    if text in ("1", "-1"):
+        return text[:-1] + name
+    if " + " in text or " - " in text:
+        text = rf"\left({text}\right)" if as_latex else f"({text})"
+    return f"{text} {name}" if as_latex else f"{text}*{name}"
 
 
 def show_operator(holding: Holding, as_latex: bool) -> str:

@@ -16,6 +16,7 @@ from math import factorial
 from operator import mul
 from typing import Any
 
+from sage.algebras.group_algebra import GroupAlgebra_class
 from sage.categories.action import Action
 from sage.categories.algebras import Algebras
 from sage.categories.rings import Rings
@@ -36,7 +37,7 @@ from ..groups.finite_groups import read_group, translation
 from ..groups.homomorphisms import Phases, phases_from_values
 from ..groups.permutations import is_permutation_like, read_degree, read_permutation, read_shape
 from ..kernels.permutations import transposition
-from ..runtime.arguments import brief, counted
+from ..runtime.arguments import brief, counted, refuse_group_algebra
 from .blocks import DenseBlock, ScalarBlock
 from .commutation import CommutationSymmetry
 from .holdings import BlockSum, CharacterSum, Holding, TermSum
@@ -115,8 +116,9 @@ class SymmetryOperators(UniqueRepresentation, Parent):
             return x
         if is_permutation_like(x):
             return self._from_pairs([(read_permutation(x, self._degree), 1)])
-        if isinstance(x, Element) and isinstance(x.parent(), SymmetricGroupAlgebra_n):
-            check_same_degree(self._degree, x.parent().n)
+        if isinstance(x, Element) and isinstance(x.parent(), GroupAlgebra_class):
+            if isinstance(x.parent(), SymmetricGroupAlgebra_n):
+                check_same_degree(self._degree, x.parent().n)
             return self.change_ring(x.base_ring())._from_pairs([(read_permutation(p, self._degree), c) for p, c in x])
         scalar = fields.read_scalar(x)
         return self.change_ring(scalar.parent())._from_pairs([(tuple(range(self._degree)), scalar)])
@@ -134,6 +136,7 @@ class SymmetryOperators(UniqueRepresentation, Parent):
             other = other.base_ring() if other._degree == self._degree else None
         if other not in Rings():
             return None
+        refuse_group_algebra(other.one())  # or Sage would take operators for that algebra's coefficients
         return self.change_ring(fields.common_field(self.base_ring(), fields.coefficient_field(other)))
 
     def _get_action_(self, actors: Any, op: Any, self_on_left: bool) -> Any:
@@ -180,6 +183,17 @@ class SymmetryOperators(UniqueRepresentation, Parent):
             60
         """
         return Integer(self._degree)
+
+    def dimension(self) -> Integer:
+        """
+        Return `N!`.
+
+        EXAMPLES::
+
+            sage: SymmetryOperators(4).dimension()
+            24
+        """
+        return Integer(self._degree).factorial()
 
     def characteristic(self) -> Integer:
         """

@@ -26,7 +26,7 @@ from ..groups.permutations import (
     sage_permutation,
 )
 from ..kernels.shapes import dimension
-from ..runtime.arguments import read_choice, read_letters
+from ..runtime.arguments import read_choice, read_letters, refuse_group_algebra
 from ..runtime.tasks import Folder
 from . import arithmetic
 from .decomposition import decompose_in_blocks
@@ -75,7 +75,13 @@ class SymmetryOperator(AlgebraElement):
     def __hash__(self) -> int:
         if fields.is_floating(self.base_ring()):
             raise TypeError("floating-point operators are compared with a tolerance, so they have no hash")
-        return hash(self._holding.coefficient(tuple(range(self._holding.degree))))
+        return hash(arithmetic.fingerprint(self._holding))
+
+    def __eq__(self, other: object) -> Any:
+        return AlgebraElement.__eq__(self, fields.read_scalar(other) if isinstance(other, Fraction) else other)
+
+    def __ne__(self, other: object) -> Any:
+        return not self == other
 
     def __bool__(self) -> bool:
         return self._holding.scalar() != 0
@@ -89,6 +95,7 @@ class SymmetryOperator(AlgebraElement):
         """Name the usual mistakes, of which Sage's coercion would only say "unsupported operand"."""
         if isinstance(other, SymmetryOperator):
             check_same_degree(self._holding.degree, other._holding.degree)
+        refuse_group_algebra(other)
         foreign = isinstance(other, np.generic | Fraction) or isinstance(parent(other), SymbolicRing)
         return fields.read_scalar(other) if foreign else other
 
@@ -277,6 +284,21 @@ class SymmetryOperator(AlgebraElement):
             (False, True)
         """
         return self * self == self
+
+    def is_unit(self) -> bool:
+        """
+        Return whether the operator has an inverse.
+
+        EXAMPLES::
+
+            sage: swap = SymmetryOperators(3)((1, 2))
+            sage: (2 + swap).is_unit(), (1 + swap).is_unit()
+            (True, False)
+        """
+        try:
+            return bool(~self)
+        except ZeroDivisionError:
+            return False
 
     def is_primitive(self) -> bool:
         """

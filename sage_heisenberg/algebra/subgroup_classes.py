@@ -11,6 +11,7 @@ EXAMPLES::
 from collections.abc import Iterator
 from functools import cached_property
 from math import factorial
+from numbers import Integral
 from typing import Any
 
 from sage.combinat.permutation import Permutation
@@ -214,7 +215,8 @@ class SubgroupClass(SageObject):
 
 
 def _degree_of(G: PermutationGroup_generic) -> int:
-    return max((read_degree(point) for point in G.domain()), default=1)
+    """Return the largest point that can be a site; ``read_group`` refuses a group that moves any other."""
+    return read_degree(max([1, *(int(point) for point in G.domain() if isinstance(point, Integral))]))
 
 
 def _listing(N: Any, algorithm: str = "auto") -> listings.Listing:

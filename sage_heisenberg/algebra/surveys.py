@@ -8,7 +8,7 @@ from ..groups.characters import Character, irreducible_characters, read_characte
 from ..groups.encoding import decode_group, encode_group
 from ..groups.finite_groups import FiniteGroup
 from ..groups.permutations import cycle_string, list_shapes
-from ..kernels.shapes import Shape
+from ..kernels.shapes import Shape, dimension
 from ..runtime.arguments import brief, read_letters
 from ..runtime.tasks import Folder, run_parts
 from .decomposition import ranks_of_idempotent, require_parts, split_block
@@ -87,7 +87,7 @@ def verified_decompositions(
     blocks = []
     for character in irreducible_characters(group):
         ranks = ranks_of_idempotent(CharacterSum(character, character._field), rows)
-        for wanted in [ranks] if keep else [{shape: rank} for shape, rank in ranks.items()]:
+        for wanted in [ranks] if keep else [{s: ranks[s]} for s in sorted(ranks, key=dimension, reverse=True)]:
             require_parts(wanted, character._field)
         blocks += [(character, shape) for shape in ranks]
     jobs = [[group.degree, encode_group(group), chi.label(), list(shape), keep] for chi, shape in blocks]

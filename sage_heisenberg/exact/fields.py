@@ -32,7 +32,7 @@ from sage.structure.coerce import py_scalar_to_element
 from sage.structure.element import Element
 from sage.structure.parent import Parent
 
-from ..runtime.arguments import brief
+from ..runtime.arguments import brief, refuse_group_algebra
 
 Field = Any
 Scalar = Any
@@ -125,6 +125,7 @@ def read_scalar(value: Any) -> Scalar:
     """Return a Python, NumPy or Sage number as an element of a supported field."""
     if isinstance(value, Fraction):
         return QQ((value.numerator, value.denominator))
+    refuse_group_algebra(value)
     number = py_scalar_to_element(value.item() if isinstance(value, np.generic) else value)
     if not isinstance(number, Element) or number.parent() not in Rings():
         raise TypeError(f"a coefficient must be a number, not {brief(value)}")

@@ -98,6 +98,8 @@ def ifft(blocks: Mapping[Any, Any], form: str = "orthogonal") -> np.ndarray:
 
 
 def _as_array(values: Any) -> np.ndarray:
+    if hasattr(values, "has_property_S"):
+        raise TypeError("expected an array, not an operator; use its fourier(), or pass its to_vector()")
     array = values.numpy() if hasattr(values, "base_ring") else np.asarray(values)
     if array.dtype == object:
         try:
@@ -108,7 +110,8 @@ def _as_array(values: Any) -> np.ndarray:
     if array.dtype.kind not in "biufc":
         raise TypeError(f"expected an array of real or complex numbers, not {brief(values)}")
     if not array.size:
-        raise ValueError("the array is empty: a length of 0 is not a factorial, and a batch needs a member")
+        cause = "a batch needs a member" if array.shape[-1] else "a length of 0 is not a factorial"
+        raise ValueError(f"the array of shape {array.shape} is empty, and {cause}")
     return array
 
 

@@ -154,8 +154,8 @@ def read_group(value: Any, degree: int) -> FiniteGroup:
         generators = list(value)
     else:
         raise (ValueError if isinstance(value, str) else TypeError)(
-            f"{brief(value)} is not a group; give a permutation group, generators such as "
-            f"'(1,2,3),(1,2)(4,5)', or one of {', '.join(GROUP_NAMES)}"
+            f"{brief(value)} is not a group in a form that can be read; give a Sage PermutationGroup, generators "
+            f"such as '(1,2,3),(1,2)(4,5)', or one of {', '.join(GROUP_NAMES)}"
         )
     return finite_group(degree, tuple(read_permutation(generator, degree) for generator in generators))
 

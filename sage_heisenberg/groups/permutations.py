@@ -11,7 +11,7 @@ from sage.groups.perm_gps.permgroup_element import PermutationGroupElement
 
 from ..kernels.permutations import Images, cycles
 from ..kernels.shapes import Shape, count_shapes, shapes_of
-from ..runtime.arguments import brief, read_integer
+from ..runtime.arguments import brief, read_integer, refuse_group_algebra
 from ..runtime.limits import require_memory
 
 _CYCLES = re.compile(r"(\s*\(\s*(\d+((\s*,\s*|\s+)\d+)*\s*)?\))+\s*", re.ASCII)
@@ -44,6 +44,7 @@ def read_permutation(value: Any, degree: int) -> Images:
 
 def _read_cycles(value: Any, degree: int) -> list[list[int]]:
     if not is_permutation_like(value):
+        refuse_group_algebra(value)
         raise TypeError(f"{brief(value)} is not a permutation; {_FORMS}")
     found: Iterable[Iterable[Any]]
     if isinstance(value, Permutation | PermutationGroupElement):

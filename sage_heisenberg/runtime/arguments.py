@@ -28,6 +28,15 @@ def read_choice(value: Any, name: str, choices: Sequence[str]) -> str:
     return value
 
 
+def refuse_group_algebra(value: Any) -> None:
+    """Name the mistake of giving an element of Sage's group algebra, which prints just like an operator."""
+    if hasattr(value, "monomial_coefficients") and hasattr(value.parent(), "group"):
+        raise TypeError(
+            "this is an element of Sage's own group algebra, which multiplies in the opposite order; "
+            "convert it first, with SymmetryOperators(N)(x)"
+        )
+
+
 def brief(value: Any, width: int = 80) -> str:
     """Return ``repr(value)`` on one line, short enough for an error message."""
     text = " ".join(repr(value).split())

@@ -1,21 +1,23 @@
 from fractions import Fraction
+from itertools import permutations
 from pickle import dumps, loads
 
 import numpy as np
 import pytest
 from hypothesis import given
 from sage.combinat.symmetric_group_algebra import SymmetricGroupAlgebra
+from sage.groups.perm_gps.permgroup_named import CyclicPermutationGroup
 from sage.misc.latex import latex
 from sage.misc.sage_unittest import TestSuite as SageSuite
 from sage.rings.complex_double import CDF
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.integer import Integer
 from sage.rings.number_field.number_field import CyclotomicField
-from sage.rings.qqbar import AA
+from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.rings.real_double import RDF
 
-from sage_heisenberg import HeisenbergRing, SymmetryOperators
+from sage_heisenberg import HeisenbergRing, SymmetryOperators, YoungRepresentation
 from sage_heisenberg.algebra.decomposition import verify_split
 from sage_heisenberg.exact.matrices import FieldMatrix
 
@@ -56,6 +58,7 @@ def test_sages_test_suite(N, ring):
 def test_every_kind_of_number(three):
     a = SymmetryOperators(np.int64(3))([2, 3, 1])
     assert three * a == a * three == a + a + a and (a + a + a) / three == a and (a + three) - a == 3
+    assert 3 * a.parent().one() == three and (3 * a.parent().one() != three) is False and a != three
     assert (three - a) + a == 3 and (three * a).base_ring() is (RDF if isinstance(three, float) else QQ)
 
 
@@ -100,6 +103,14 @@ def test_a_partial_sum_of_parts_is_not_the_idempotent():
     assert sum(parts) == e and all(sum(parts[:k] + parts[k + 1 :]) != e for k in range(0, len(parts), 3))
 
 
+def test_parts_are_equal_when_their_vectors_are_proportional():
+    B = SymmetryOperators(5)
+    parts = [*B.one().decompose(), *(f for e in B.character_idempotents("cyclic") for f in e.decompose())]
+    vectors = [f.to_vector().change_ring(CyclotomicField(5)) for f in parts]
+    assert [[f == g for g in parts] for f in parts] == [[u == v for v in vectors] for u in vectors]
+    assert len(set(parts)) == len(set(map(tuple, vectors))) < len(parts)
+
+
 def test_verification_can_fail():
     block = FieldMatrix.read(SymmetryOperators(4).character_idempotent("(1,2)", "1a").block([3, 1]))
     verify_split((3, 1), block, FieldMatrix.read([[0, 1, 0], [0, 0, 1]]))
@@ -133,6 +144,41 @@ A = SymmetryOperators(3)
 def test_bad_input(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+@given(operators(4))
+def test_the_hash_ignores_the_field_and_the_way_of_holding(a):
+    a, i = a * CyclotomicField(3).gen(), CyclotomicField(4).gen()
+    twins = [a + i - i, a.parent().from_blocks(a.fourier()), a.parent().change_ring(QQbar)(a)]
+    assert {hash(b) for b in twins} == {hash(a)}
+
+
+def test_hashes_tell_permutations_apart_and_agree_with_rationals():
+    B = SymmetryOperators(5)
+    assert len({hash(B(list(p))) for p in permutations(range(1, 6))}) == 120
+    assert hash(sum(B.one().decompose()) * 7) == hash(7) == hash(7 * SymmetryOperators(30).one())
+
+
+def test_sages_group_algebras_convert_but_do_not_mix():
+    x = CyclicPermutationGroup(3).algebra(QQ).sum_of_monomials(CyclicPermutationGroup(3))
+    assert A(x) == 3 * A.character_idempotent("cyclic", "1a")
+    y = A((1, 2, 3)).to_sage()
+    for call in (lambda: A.one() * y, lambda: y * A.one(), lambda: A.one() + x, lambda: YoungRepresentation([2, 1])(y)):
+        with pytest.raises(TypeError, match="opposite order; convert"):
+            call()
+
+
+def test_complex_coefficients_are_shown_plainly():
+    w = CyclotomicField(3).gen()
+    a = w * A((1, 2)) + w**2 * A((2, 3)) - 2 * w - A((1, 3))
+    assert repr(a) == "-2*zeta3*[1, 2, 3] + (-zeta3 - 1)*[1, 3, 2] + zeta3*[2, 1, 3] - [3, 2, 1]"
+    assert latex(w * A((1, 2))) == r"\zeta_{3} [2, 1, 3]"
+
+
+@pytest.mark.parametrize(("K", "advice"), [(None, "at most K rows"), (2, "fewer sites")])
+def test_a_refused_decomposition_names_a_way_out_that_is_left(K, advice):
+    with pytest.raises(MemoryError, match=f"splitting .* into .* parts.*{advice}"):
+        SymmetryOperators(30).character_idempotent("dihedral", "1a").decompose(K=K)
 
 
 def test_short_idempotents_on_many_sites_are_not_primitive():

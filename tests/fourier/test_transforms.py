@@ -112,6 +112,7 @@ def test_chosen_shapes():
     [
         (lambda: fft(np.ones(25)), "not a factorial"),
         (lambda: fft([]), "not a factorial"),
+        (lambda: fft(np.ones((0, 6))), "a batch needs a member"),
         (lambda: fft([1.0, np.nan]), "NaN"),
         (lambda: fft(["a", "b"]), "real or complex"),
         (lambda: fft(np.ones(6), shapes=[[1, 2]]), "not a partition"),

@@ -3,6 +3,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from sage.groups.perm_gps.permgroup import PermutationGroup
 from sage.groups.perm_gps.permgroup_named import DihedralGroup, SymmetricGroup
 
 from sage_heisenberg import (
@@ -111,3 +112,9 @@ def test_survey_multiplicities_are_ranks_of_blocks():
         for e, found in zip(c.character_idempotents(), row["characters"]):
             ranks = [[list(shape), e.block(shape).rank() // found["degree"]] for shape in e.shapes()]
             assert found["multiplicities"] == ranks
+
+
+def test_points_that_are_no_sites_matter_only_if_they_move():
+    assert len(subgroup_classes(PermutationGroup([(2, 5, 3)], domain=[0, 2, 3, 5]))) == 2
+    with pytest.raises(ValueError, match="each point must be at least 1"):
+        subgroup_classes(PermutationGroup([(0, 2)], domain=[0, 2]))
