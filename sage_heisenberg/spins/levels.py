@@ -1,27 +1,24 @@
-"""Finding and labelling the levels of a model, shape by shape."""
+"""Finding and labelling the levels of one shape."""
 
-from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..exact import fields
-from ..exact.encoding import decode_scalars, encode_scalars
-from ..groups.characters import Character, complex_values, irreducible_characters, read_character
+from ..fourier.seminormal import require_block
+from ..groups.characters import Character, complex_values, irreducible_characters
 from ..groups.conjugacy import conjugacy_classes
 from ..groups.finite_groups import reflection, translation
 from ..kernels.permutations import powers_of
 from ..kernels.shapes import Shape
-from ..runtime.progress import track
-from ..runtime.tasks import Folder, run_parts
 from . import exact_sectors
 from .blocks import WALKED_ORDER, ModelBlock
-from .bonds import Bonds, decode_bonds
 from .cuts import CharacterCut
 from .sketches import require_sketches, sketched_energies
 from .solvers import SectorSolver
 
-_DEGENERATE = 1e-8  # relative to the unit of energy; well above the error of an iterative solve
+# Both are relative to the unit of energy.
+DEGENERATE = 1e-8  # an iterative solve keeps the vectors of levels apart that differ by more
+_SPLIT = 2e-11  # its copies of one level differ by less
 
 
 class Found(NamedTuple):
@@ -53,52 +50,6 @@ def parity_of(irrep: Character) -> int | None:
     return next((sign for sign in (1, -1) if irrep._value(mirror) == sign * irrep.degree()), None)
 
 
-def find_levels(
-    bonds: Bonds, shapes: list[Shape], request: Request, executor: Executor | None, checkpoint: Folder | None
-) -> list[Found]:
-    blocks = [ModelBlock(bonds, shape) for shape in shapes]
-    for block in blocks:
-        SectorSolver(block).require_iterative(request.lowest + 1 if request.lowest else 1)
-    for block in blocks if request.lowest is None and not request.exact else []:
-        _require_whole(block, _characters(block, request))
-    if executor is None and checkpoint is None:
-        found = _find_serially(bonds, shapes, request)
-    else:
-        jobs = [[bonds.encoded(), list(shape), list(request)] for shape in shapes]
-        results = run_parts(_levels_part, jobs, "shapes", executor, checkpoint)
-        found = [
-            Found(energy, shape, read_character(label, bonds.group))
-            for shape, (labels, energies) in zip(shapes, results)
-            for label, energy in zip(labels, decode_scalars(fields.AA, energies) if request.exact else energies)
-        ]
-    return sorted(found, key=lambda level: exact_sectors.sorting_key(level.energy))[: request.lowest]
-
-
-def _find_serially(bonds: Bonds, shapes: list[Shape], request: Request) -> list[Found]:
-    found: list[Found] = []
-    for shape in track(shapes[::-1], "shapes"):  # low spins first: they tend to hold the lowest levels
-        block = ModelBlock(bonds, shape)
-        if request.lowest and not request.exact and len(found) >= request.lowest:
-            highest_kept = sorted(level.energy for level in found)[request.lowest - 1]
-            if SectorSolver(block).lowest(1)[0][0] > highest_kept + _DEGENERATE * block.unit:
-                ground = bonds.proven_ground_shape()
-                if bonds.letters == 2 and ground is not None and shape >= ground:
-                    break  # Lieb and Mattis: from the ground state's spin upwards, the lowest level rises
-                continue
-        found = _levels_of(block, request) + found
-    return found
-
-
-def _levels_part(job: Any) -> Any:
-    bonds, shape, request = decode_bonds(job[0]), tuple(job[1]), Request(*job[2])
-    found = _levels_of(ModelBlock(bonds, shape), request)
-    energies = [level.energy for level in found]
-    return [
-        [level.irrep.label() for level in found],
-        encode_scalars(fields.AA, energies) if request.exact else energies,
-    ]
-
-
 def _characters(block: ModelBlock, request: Request) -> list[Character]:
     return [
         chi
@@ -111,19 +62,38 @@ def _is_sketched(block: ModelBlock, characters: list[Character]) -> bool:
     return bool(characters) and 1 < block.bonds.group.order <= WALKED_ORDER
 
 
-def _require_whole(block: ModelBlock, characters: list[Character]) -> None:
-    if _is_sketched(block, characters):
+def _are_few(block: ModelBlock, request: Request) -> bool:
+    """Return whether an iterative solve is cheaper than all levels, which a long ring's group makes cheap."""
+    if request.lowest is None or request.exact:
+        return False
+    order = block.bonds.group.order
+    return block.size > 2000 + 60 * request.lowest + (30 * order if order <= 500 else 0)
+
+
+def require_levels(block: ModelBlock, request: Request) -> None:
+    solver = SectorSolver(block)
+    solver.require_iterative(1)  # before the symmetry group of a hopeless model is looked for
+    if request.lowest == 1:
+        solver.require_eigenvector()
+    elif request.lowest and _are_few(block, request):
+        solver.require_iterative(2 * request.lowest + 1)
+    if request.exact:
+        require_block(block.shape)
+    if request.lowest is not None or request.exact:
+        return
+    if _is_sketched(block, characters := _characters(block, request)):
         require_sketches(block, characters)
     else:
         for chi in characters:
             SectorSolver(block, CharacterCut(chi)).require_dense()
 
 
-def _levels_of(block: ModelBlock, request: Request) -> list[Found]:
-    characters = _characters(block, request)
-    few = request.lowest is not None and not request.exact and block.size > 2000 + 60 * request.lowest
+def levels_of(block: ModelBlock, request: Request) -> list[Found]:
+    characters, few = _characters(block, request), _are_few(block, request)
     if few and request.momentum is None and request.lowest:
-        return _lowest_levels(block, characters, request.lowest)
+        quick = _single_lowest_level(block, characters) if request.lowest == 1 else []
+        if quick := quick or _lowest_levels(block, characters, request.lowest):
+            return quick
     sketched = {}
     if not few and not request.exact and _is_sketched(block, characters):
         require_sketches(block, characters)
@@ -143,16 +113,33 @@ def _levels_of(block: ModelBlock, request: Request) -> list[Found]:
     return found
 
 
+def _single_lowest_level(block: ModelBlock, characters: list[Character]) -> list[Found]:
+    """Label the lowest state from its one vector, if the group only changes its sign; else return nothing."""
+    ((energy, make_vector),) = SectorSolver(block).lowest(1)
+    generators, vector = block.bonds.group.generators, make_vector()
+    overlaps = [vector @ (block.operator([(g, 1.0)]) @ vector) for g in generators]
+    return [
+        Found(energy, block.shape, chi)
+        for chi in characters
+        if chi.degree() == 1 and all(abs(complex(chi._value(g)) - x) < 1e-6 for g, x in zip(generators, overlaps))
+    ]
+
+
 def _lowest_levels(block: ModelBlock, characters: list[Character], lowest: int) -> list[Found]:
-    """Solve in the whole shape, and read each eigenspace's irreducibles from its character."""
+    """Solve in the whole shape, and read each eigenspace's irreducibles from its character.
+
+    Return nothing if different levels lie so close that their vectors mix.
+    """
     classes = conjugacy_classes(block.bonds.group)
     count = 2 * lowest + 1
     while True:
         pairs = SectorSolver(block).lowest(count)
         energies = np.array([energy for energy, _ in pairs])
         # The last eigenspace may be cut short, unless there are no more states.
-        ends = (np.flatnonzero(np.diff(energies) > _DEGENERATE * block.unit) + 1).tolist()
+        ends = (np.flatnonzero(np.diff(energies) > DEGENERATE * block.unit) + 1).tolist()
         ends += [len(pairs)] * (len(pairs) == block.size)
+        if any(np.ptp(space) > _SPLIT * block.unit for space in np.split(energies, ends) if len(space)):
+            return []
         vectors = [vector() for _, vector in pairs[: max(ends, default=0)]]
         operators = (block.operator([(p, 1.0)]) for p in classes.representatives)
         traces = np.array([[vector @ (operator @ vector) for vector in vectors] for operator in operators])

@@ -20,7 +20,6 @@ from ..algebra.group_ring import SymmetryOperators
 from ..algebra.holdings import TermSum
 from ..algebra.operator import SymmetryOperator
 from ..groups.characters import Character, irreducible_characters
-from ..kernels.shapes import Shape, shapes_of
 from ..runtime.arguments import counted, read_integer, read_letters
 from ..runtime.progress import track
 from ..runtime.tasks import Folder
@@ -28,7 +27,8 @@ from .blocks import ModelBlock
 from .bond_files import read_bond_file
 from .bonds import read_bonds, read_coupling, require_sites
 from .eigenstates import Eigenstate
-from .levels import Request, find_levels
+from .level_search import candidate_shapes, find_levels
+from .levels import Request
 from .sectors import Sector, choose_cut, choose_shape, read_momentum
 from .solvers import MAX_ITERATIONS, TOLERANCE, SectorSolver, read_accuracy
 from .spectra import Spectrum
@@ -188,14 +188,6 @@ class HeisenbergModel(SageObject):
         bonds = self._bonds
         return Sector(bonds, choose_shape(bonds, spin, shape), choose_cut(bonds, momentum, parity, character, group))
 
-    def _all_shapes(self) -> list[Shape]:
-        """List the shapes, but refuse at the first that is too large: there can be millions."""
-        shapes = []
-        for shape in shapes_of(self._bonds.degree, self._bonds.letters):
-            SectorSolver(ModelBlock(self._bonds, shape)).require_iterative(1)
-            shapes.append(shape)
-        return shapes
-
     def ground_state(self, tolerance: Any = TOLERANCE, max_iterations: Any = MAX_ITERATIONS) -> Eigenstate:
         """
         Return a state of lowest energy; the arguments are those of :meth:`Sector.eigenvalues`.
@@ -210,9 +202,7 @@ class HeisenbergModel(SageObject):
             Eigenstate with energy -25 and spin 50
         """
         bonds, accuracy = self._bonds, read_accuracy(tolerance, max_iterations)
-        proven = bonds.proven_ground_shape()
-        shapes = [proven] if proven else self._all_shapes()
-        blocks = (ModelBlock(bonds, shape) for shape in track(shapes, "shapes"))
+        blocks = (ModelBlock(bonds, shape) for shape in track(candidate_shapes(bonds, 1), "shapes"))
         states = (Eigenstate(block, *SectorSolver(block).lowest(1, *accuracy)[0]) for block in blocks)
         return min(states, key=lambda state: state.energy)
 
@@ -246,13 +236,15 @@ class HeisenbergModel(SageObject):
             Level(energy=-1, spin=1, irrep=1b, momenta=(2,), parity=-1, degeneracy=3)
         """
         bonds = self._bonds
-        whole = spin is None and shape is None
-        shapes = self._all_shapes() if whole else [choose_shape(bonds, spin, shape)]
         request = Request(
             None if momentum is None else read_momentum(bonds, momentum),
             None if lowest is None else read_integer(lowest, "lowest", least=1),
             bool(exact),
         )
+        if spin is None and shape is None:
+            shapes = candidate_shapes(bonds, request.lowest if momentum is None else None)
+        else:
+            shapes = [choose_shape(bonds, spin, shape)]
         return Spectrum(bonds, find_levels(bonds, shapes, request, executor, checkpoint))
 
 

@@ -19,7 +19,7 @@ from .cuts import Cut
 Eigenpair = tuple[float, Callable[[], np.ndarray]]  # the vector may cost as much again, so it waits
 TOLERANCE, MAX_ITERATIONS = 1e-10, 5000
 _DENSE_ENTRIES = 250_000
-_SMALLER = "ask for a higher spin, fewer levels or fewer sites"
+_SMALLER = "ask for a higher spin or fewer sites"
 
 
 def read_accuracy(tolerance: Any, max_iterations: Any) -> tuple[float, int]:
@@ -47,7 +47,13 @@ class SectorSolver:
 
     def require_iterative(self, count: int) -> None:
         vectors = (3 if self.cut is None else 8) + (count + 1 if count > 1 else 0)
-        self.block.require_vectors(vectors * self._floats, "a solve in the sector", _SMALLER)
+        advice = "ask for a higher spin, fewer levels or fewer sites" if count > 1 else _SMALLER
+        self.block.require_vectors(vectors * self._floats, "a solve in the sector", advice)
+
+    def require_eigenvector(self) -> None:
+        self.block.require_vectors(
+            4 * self._floats, "an eigenvector", "ask for the energy alone, with ground_state() or eigenvalues(1)"
+        )
 
     @cached_property
     def basis(self) -> np.ndarray:
@@ -75,6 +81,8 @@ class SectorSolver:
         basis = self.basis if own_basis and self.size else None
 
         def product(vectors: np.ndarray) -> np.ndarray:
+            if not len(vectors):
+                return vectors
             if basis is not None:
                 return basis.conj().T @ (block.hamiltonian @ (basis @ vectors))
             if self.cut is None:
@@ -117,7 +125,7 @@ class SectorSolver:
             value, coefficients = lanczos.lowest(tolerance, max_iterations)
 
             def vector() -> np.ndarray:
-                self.block.require_vectors(4 * self._floats, "an eigenvector", "use its energy alone")
+                self.require_eigenvector()
                 return lanczos.vector(coefficients)
 
             return [(value, cache(vector))]

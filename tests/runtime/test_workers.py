@@ -60,6 +60,15 @@ def test_checkpoints_are_reused_only_for_the_same_job(tmp_path):
     assert model.spectrum(executor=other, checkpoint=tmp_path) == model.spectrum() and other.count == 5
 
 
+@pytest.mark.parametrize("momentum", [None, 2])
+def test_workers_label_only_the_shapes_that_can_hold_the_lowest_levels(momentum, tmp_path):
+    model, counting = HeisenbergRing(10, J2=0.3), Counting()
+    serial = model.spectrum(lowest=2, momentum=momentum)
+    assert model.spectrum(lowest=2, momentum=momentum, executor=counting) == serial
+    assert model.spectrum(lowest=2, momentum=momentum, checkpoint=tmp_path) == serial
+    assert counting.count == 6 + (6 if momentum else 2) and len(list(tmp_path.iterdir())) < 12
+
+
 def test_a_killed_command_resumes(tmp_path, capfd):
     words = ["decompose", "--sites", "8", "--group", "cyclic", "--json"]
     with subprocess.Popen(

@@ -264,3 +264,7 @@ CHAIN = HeisenbergModel([(1, 2), (2, 3), (3, 4)])
 def test_bad_input(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_the_operator_of_an_empty_sector():
+    assert (HeisenbergRing(6).sector(spin=0, momentum=2).linear_operator() @ np.zeros(0)).shape == (0,)

@@ -152,3 +152,47 @@ def test_plots_show_the_data(tmp_path):
     heat = plot_thermodynamics(spectrum, temperatures=[1, 2]).axes[1].lines[0]
     assert heat.get_ydata() == pytest.approx(spectrum.specific_heat([1, 2]) / 6)
     assert len(plot_lattice(subgroup_lattice(3, up_to_conjugacy=False)).axes[0].lines) == 8
+
+
+def summary(levels):
+    return [(pytest.approx(level.energy, abs=1e-10), level.shape, level.irrep) for level in levels]
+
+
+@pytest.mark.parametrize(("weak", "lowest"), [(1e-7, 1), (1e-7, 2), (1e-5, 2)])
+def test_close_levels_keep_their_own_energies_and_labels(weak, lowest):
+    model = HeisenbergModel([(k + 1, (k + 1) % 16 + 1, weak if k % 2 else 1) for k in range(16)])
+    assert summary(model.spectrum(spin=1, lowest=lowest)) == summary(model.spectrum(spin=1)[:lowest])
+
+
+@pytest.mark.parametrize(("N", "spin"), [(16, 1), (16, 2), (17, Fraction(1, 2))])
+def test_the_one_lowest_level_of_a_large_sector(N, spin):
+    (level,) = HeisenbergRing(N).spectrum(spin=spin, lowest=1)
+    assert summary([level]) == summary(HeisenbergRing(N).spectrum(spin=spin)[:1])
+
+
+@given(
+    st.integers(0, 9999),
+    st.sampled_from(["any", "ferromagnet", "bipartite", "ferrimagnet"]),
+    st.sampled_from([2, 3]),
+    st.integers(1, 5),
+)
+def test_skipping_shapes_loses_no_level(seed, kind, K, lowest):
+    side = {"ferromagnet": lambda i: 0, "bipartite": lambda i: i % 2, "ferrimagnet": lambda i: i < 3}.get(kind)
+    bonds = [
+        (i, j, J if side is None else abs(J) if side(i) != side(j) else -abs(J))
+        for i, j, J in random_bonds(8 if K == 2 else 6, seed, 0.3)
+    ]
+    model = HeisenbergModel(bonds, K)
+    expected = [level.energy for level in model.spectrum()][:lowest]
+    assert [level.energy for level in model.spectrum(lowest=lowest)] == pytest.approx(expected, abs=1e-10)
+
+
+@pytest.mark.parametrize("momentum", range(5))
+def test_the_lowest_levels_of_one_momentum_in_any_shape(momentum):
+    model = HeisenbergRing(8)
+    assert summary(model.spectrum(momentum=momentum, lowest=2)) == summary(model.spectrum(momentum=momentum)[:2])
+
+
+def test_the_gap_of_a_long_ferromagnet_is_one_magnon():
+    ground, magnon = HeisenbergRing(40, J=-1).spectrum(lowest=2)
+    assert magnon.energy - ground.energy == pytest.approx(1 - np.cos(np.pi / 20)) and magnon.momenta == (1, 39)
