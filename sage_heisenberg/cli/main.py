@@ -14,6 +14,7 @@ from . import basis, decompose, options, spectrum, subgroups
 from .report import csv_text, print_json, print_table
 
 _COMMANDS = {"decompose": decompose, "basis": basis, "subgroups": subgroups, "spectrum": spectrum}
+_BAD_INPUT = (TypeError, ValueError, FileNotFoundError, IsADirectoryError, NotADirectoryError)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -58,5 +59,5 @@ def main(words: Sequence[str] | None = None) -> int:
     except Exception as error:  # executors raise kinds of their own, such as for a lost worker
         cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else str(error)
         print(f"sage-heisenberg: error: {' '.join(cause.split()) or type(error).__name__}", file=sys.stderr)
-        return 2 if isinstance(error, TypeError | ValueError) else 1
+        return 2 if isinstance(error, _BAD_INPUT) else 1
     return 0

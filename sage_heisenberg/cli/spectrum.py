@@ -1,6 +1,8 @@
 """List the levels of a Heisenberg ring, or of a bond list, by total spin and symmetry."""
 
 import argparse
+from itertools import combinations
+from pathlib import Path
 from typing import Any
 
 from ..kernels.shapes import format_shape
@@ -60,8 +62,10 @@ def run(arguments: argparse.Namespace) -> Report:
     model = _model(arguments)
     if arguments.plot is not None:
         picture_format(arguments.plot)
-        if arguments.plot == arguments.output:
-            raise ValueError("--plot and --output name the same file; choose two")
+    files = {name: getattr(arguments, name) for name in ("bonds", "plot", "output")}
+    for first, second in combinations([name for name, path in files.items() if path is not None], 2):
+        if Path(files[first]).expanduser().resolve() == Path(files[second]).expanduser().resolve():
+            raise ValueError(f"--{first} and --{second} name the same file, which would be overwritten; choose two")
     wanted = {name: getattr(arguments, name) for name in ("spin", "shape", "momentum", "lowest", "exact", "checkpoint")}
     with options.workers(arguments) as executor:
         spectrum = model.spectrum(executor=executor, **wanted)

@@ -12,7 +12,9 @@ _NUMPY_DEFAULT = "%.18e"
 
 def parse_rational(text: str) -> Fraction:
     """Read ``1/2``, ``0.5``, ``0,5`` or ``5e-1`` exactly."""
-    plain = text.strip().lower().replace("\N{MINUS SIGN}", "-").replace(",", ".")
+    plain = (
+        text.strip().lower().replace("\N{MINUS SIGN}", "-").replace(",", ".").replace("d", "e")
+    )  # Fortran writes 1d0
     if (quotient := _QUOTIENT.fullmatch(plain)) and int(quotient[2]):
         return Fraction(int(quotient[1]), int(quotient[2]))
     if not _DECIMAL.fullmatch(plain):

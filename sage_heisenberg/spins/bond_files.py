@@ -25,17 +25,18 @@ class _Bond(NamedTuple):
     coupling: Fraction
 
 
-def read_bond_file(path: str | os.PathLike[str], gaps_allowed: bool) -> list[tuple[int, int, Fraction]]:
-    """Return the bonds with sites counted from 1."""
+def read_bond_file(path: str | os.PathLike[str], gaps_allowed: bool) -> tuple[list[tuple[int, int, Fraction]], int]:
+    """Return the bonds with sites counted from 1, and the number of sites."""
     file = Path(path).expanduser()
     require_memory(200 * file.stat().st_size, f"reading {path}", "check that it is a bond list")
     try:
-        return _renumbered(_read(content_lines(decode(file.read_bytes()))), gaps_allowed)
+        return _renumbered(*_read(content_lines(decode(file.read_bytes()))), gaps_allowed)
     except (ValueError, csv.Error) as error:
         raise (TooLargeError if isinstance(error, TooLargeError) else ValueError)(f"{path}: {error}") from None
 
 
-def _read(lines: list[Line]) -> list[_Bond]:
+def _read(lines: list[Line]) -> tuple[list[_Bond], dict[int, int]]:
+    """Return the bonds, and the sites that have a line of their own, with that line."""
     plain = [line for line in lines if not line.is_comment]
     separator = choose_separator(plain)
     start = first_bond(plain, separator)
@@ -44,7 +45,7 @@ def _read(lines: list[Line]) -> list[_Bond]:
     rows = [(line, split(line.text, separator)) for line in plain[start:]]
     above = [line for line in lines if line.number < plain[start].number]
     if any(line.is_comment and line.text.startswith("GMT ") for line in above):
-        return _checked(_adjacency_list(rows))
+        return _checked(_adjacency_list(rows)), {_site(line.text.split()[0]): line.number for line, _ in rows}
     layouts, header = column_layouts(above, separator, rows[0])
     readings, errors = [], []
     for columns in layouts:
@@ -59,12 +60,13 @@ def _read(lines: list[Line]) -> list[_Bond]:
     first, *others = readings[0]
     if (
         header is None
-        and rows[0][0].text == "0,1,2"
+        and separator != " "
+        and rows[0][1] == ["0", "1", "2"]
         and others
         and all(b.i and b.j and b.coupling != 2 for b in others)
     ):
         raise ValueError(f"line {first.line}: this may be a bond, or pandas's column numbers; add the header i,j,J")
-    return readings[0]
+    return readings[0], {}
 
 
 def _bonds(rows: list[tuple[Line, list[str]]], columns: Columns, separator: str) -> Iterator[_Bond]:
@@ -108,7 +110,8 @@ def _cell(cells: list[str], column: int, name: str) -> str:
 
 def _site(text: str) -> int:
     if not is_number(text) or (number := parse_rational(text)).denominator != 1 or number < 0:
-        raise ValueError(f"the site {brief(text, 40)} is not a whole number counted from 0 or 1")
+        advice = "; number the nodes first, with networkx.convert_node_labels_to_integers" * text.startswith("(")
+        raise ValueError(f"the site {brief(text, 40)} is not a whole number counted from 0 or 1{advice}")
     return int(number)
 
 
@@ -127,17 +130,19 @@ def _checked(found: Iterator[_Bond]) -> list[_Bond]:
     return list(bonds.values())
 
 
-def _renumbered(bonds: list[_Bond], gaps_allowed: bool) -> list[tuple[int, int, Fraction]]:
-    used = {site for bond in bonds for site in (bond.i, bond.j)}
-    shift, last = int(0 in used), max(bonds, key=lambda bond: max(bond.i, bond.j))
+def _renumbered(
+    bonds: list[_Bond], listed: dict[int, int], gaps_allowed: bool
+) -> tuple[list[tuple[int, int, Fraction]], int]:
+    lines = listed | {site: bond.line for bond in reversed(bonds) for site in (bond.i, bond.j)}
+    shift, last = int(0 in lines), max(lines)
     try:
-        require_sites(max(used) + shift, len(bonds))
+        require_sites(last + shift, len(bonds))
     except TooLargeError as error:
-        raise TooLargeError(f"line {last.line}: {error}") from None
-    if len(used) < max(used) + shift and not gaps_allowed:
-        missing = next(site for site in range(1, max(used)) if site not in used)
+        raise TooLargeError(f"line {lines[last]}: {error}") from None
+    if len(lines) < last + shift and not gaps_allowed:
+        missing = next(site for site in range(1, last) if site not in lines)
         raise ValueError(
-            f"line {last.line}: the sites run to {max(used)}, but site {missing} has no bond; "
+            f"line {lines[last]}: the sites run to {last}, but site {missing} has no bond; "
             "if it is meant to be a free spin, give the number of sites (sites=, --sites)"
         )
-    return [(bond.i + shift, bond.j + shift, bond.coupling) for bond in bonds]
+    return [(bond.i + shift, bond.j + shift, bond.coupling) for bond in bonds], last + shift

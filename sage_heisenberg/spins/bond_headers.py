@@ -1,7 +1,6 @@
 """Where the bonds of a file begin, and which column is which."""
 
 import re
-from contextlib import suppress
 from itertools import product
 from typing import NamedTuple
 
@@ -10,7 +9,8 @@ from ..runtime.arguments import brief
 from .text_tables import Line, split
 
 _SITE = re.compile(r"[ijuvab]|from|to|source|target|src|dst|start|end|(site|node|spin|vertex|s)[12ijab]?|i[12]")
-_COUPLING = re.compile(r"jij|j\d|w|weight|coupling|couplingj|strength|exchange|value")
+_WORDS = {"a", "from", "to", "start", "end", "site", "node", "spin", "vertex"}  # names of sites that prose has too
+_COUPLING = re.compile(r"jij|j\d|j(ex|mev|ev|k|kb)|w|weight|coupling|couplingj|strength|exchange|value")
 _IGNORED = re.compile(r"|unnamed0|index|id|no|bond|label|name|comments?|notes?|remarks?")
 _NAMING = "call them i and j for the sites, and J for the coupling"
 _PANDAS_HEADERS = (["", "0", "1"], ["", "0", "1", "2"])  # of a frame made from a bare array
@@ -66,11 +66,23 @@ def column_layouts(
             return layouts, header
         if separator != " " and len(names) == len(cells) == 3 and not any(" " in name for name in names):
             raise ValueError(f"line {header.number}: the columns are unknown; {_NAMING}")
+    faults = []
     for comment, mark in product([heading for heading in reversed(above) if heading.is_comment], (separator, ",", " ")):
-        with suppress(ValueError):  # prose may happen to hold a column's name
-            layouts = _named_columns(comment, split(comment.text.rpartition(":")[2], mark), cells)
+        names = split(comment.text.rpartition(":")[2], mark)
+        try:
+            layouts = _named_columns(comment, names, cells)
+        except ValueError as error:
+            # Prose may happen to hold a column's name, but hardly those of both sites and no more words than columns.
+            if (
+                len(names) == len(cells)
+                and sum(bool(_SITE.fullmatch(n)) and n not in _WORDS for n in _names(names)) >= 2
+            ):
+                faults.append(error)
+        else:
             if layouts and layouts[0].width == len(cells):
                 return layouts, comment
+    if faults:
+        raise faults[0]
     if len(cells) not in (2, 3):
         raise ValueError(
             f"line {line.number}: expected two sites and an optional coupling, but found {brief(line.text)}; "

@@ -134,8 +134,8 @@ def _descend(positions: np.ndarray, ends: np.ndarray) -> np.ndarray:
     return positions
 
 
-def require_sites(degree: int, bonds: int) -> None:
-    require_memory((60 * bonds + 1000) * degree, f"a model on {degree} sites", "number the sites from 1, without gaps")
+def require_sites(degree: int, bonds: int, advice: str = "number the sites from 1, without gaps") -> None:
+    require_memory((60 * bonds + 1000) * degree, f"a model on {degree} sites", advice)
 
 
 def read_bonds(source: Any, letters: int, sites: Any = None) -> Bonds:
@@ -198,8 +198,9 @@ def _graph_bonds(graph: Any) -> tuple[int, list[tuple[int, int, Any]]]:
     """Number the vertices from 1 in sorted order, or in the graph's own if they cannot be sorted."""
     if graph.is_directed():
         raise ValueError("bonds have no direction; pass an undirected graph")
+    numerals = all(isinstance(vertex, str) and vertex.isdecimal() for vertex in graph)  # as NetworkX reads files
     try:
-        vertices = sorted(graph)
+        vertices = sorted(graph, key=lambda vertex: int(vertex) if numerals else vertex)
     except TypeError:
         vertices = list(graph)
     number = {vertex: position + 1 for position, vertex in enumerate(vertices)}

@@ -41,8 +41,8 @@ class HeisenbergModel(SageObject):
     INPUT:
 
     - ``bonds`` -- tuples ``(i, j)`` or ``(i, j, J)`` with sites counted from 1, where repeated bonds add
-      up; or a Sage or NetworkX graph, whose vertices are numbered in sorted order and whose edge labels,
-      or attributes ``J`` or ``weight``, are the couplings
+      up; or a Sage or NetworkX graph, whose vertices are numbered in sorted order (strings of digits
+      by their value) and whose edge labels, or attributes ``J`` or ``weight``, are the couplings
     - ``K`` -- the number of letters; above 2 this is the `SU(K)` model
     - ``sites`` -- the number of sites, if the last ones have no bond
 
@@ -70,7 +70,8 @@ class HeisenbergModel(SageObject):
             sage: HeisenbergModel.from_file(path).bonds()
             [(1, 2, 1/2), (2, 3, 1)]
         """
-        return HeisenbergModel(read_bond_file(path, gaps_allowed=sites is not None), K, sites)
+        bonds, count = read_bond_file(path, gaps_allowed=sites is not None)
+        return HeisenbergModel(bonds, K, count if sites is None else sites)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, HeisenbergModel) and self._bonds == other._bonds
@@ -262,7 +263,7 @@ class HeisenbergRing(HeisenbergModel):
 
     def __init__(self, N: Any, J: Any = 1, J2: Any = 0, K: Any = 2) -> None:
         degree = read_integer(N, "the number of sites of a ring", least=2)
-        require_sites(degree, 2 * degree)
+        require_sites(degree, 2 * degree, "use fewer sites")
         couplings = {1: read_coupling(J, "the coupling J"), 2: read_coupling(J2, "the coupling J2")}
         if degree == 2 and couplings[2]:
             raise ValueError("on a ring of 2 sites, J2 would join each site to itself; use J2=0 or more sites")

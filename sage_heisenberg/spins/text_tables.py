@@ -19,6 +19,7 @@ _MARKS = (
 _ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _SPREADSHEET_ERROR = re.compile(r"(#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!))")  # these are no comments
+_RULE = re.compile(r"-{3,}(\s+-+)*|={3,}(\s+=+)*")  # drawn under a header or a title
 _EDGE_DATA = re.compile(r"(\S+)\s+(\S+)\s+\{(.*)\}")
 _WEIGHT = re.compile(r"""['"](weight|coupling|J)['"]: (?:Fraction\((-?\d+), (\d+)\)|np\.\w+\(([^)]*)\)|([^,]*))""")
 
@@ -57,7 +58,7 @@ def content_lines(text: str) -> list[Line]:
             raise ValueError(f"line {number}: a cell holds the spreadsheet error {error[1]}")
         is_comment = line.lstrip('\t"').startswith("#")
         line = line.lstrip('\t"# ') if is_comment else _without_edge_data(number, line.partition("#")[0].strip(" "))
-        if line.strip(' \t,;|"'):
+        if line.strip(' \t,;|"') and not _RULE.fullmatch(line):
             lines.append(Line(number, line, is_comment))
     return lines
 

@@ -78,6 +78,12 @@ def test_a_csv_file_without_rows_keeps_its_header(line, nothing, run):
     assert run(f"{line} {nothing} --csv").splitlines() == run(f"{line} --csv").splitlines()[:1]
 
 
+def test_the_bond_file_is_never_overwritten(tmp_path, capfd):
+    (bonds := tmp_path / "bonds.csv").write_text("1,2\n")
+    assert main(["spectrum", "--bonds", str(bonds), "--output", f"{tmp_path}/./bonds.csv"]) == 2
+    assert "same file" in capfd.readouterr().err and bonds.read_text() == "1,2\n"
+
+
 def test_text_stays_text_in_a_spreadsheet():
     cells = ["=1+1", "-x", "(1,2)", "1/2", "1", "C2", (4, 2), -1.5]
     assert list(map(spreadsheet_cell, cells)) == ["'=1+1", "'-x", "'(1,2)", "'1/2", "'1", "C2", "[4, 2]", -1.5]
@@ -106,7 +112,7 @@ def test_text_stays_text_in_a_spreadsheet():
     ],
 )
 def test_errors_are_one_line(line, cause, run, capfd):
-    assert main(line.split()) != 0
+    assert main(line.split()) == 2
     out, err = capfd.readouterr()
     assert out == "" and cause in err and err.count("\n") == 1
 

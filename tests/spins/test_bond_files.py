@@ -62,6 +62,9 @@ def test_a_missing_coupling_column_means_one(path):
         "site 1\tsite 2\tJ\n1\t2\t3",
         "2024\nSquare lattice 4 4\ni,j,J\n1,2,3",
         "# columns: J i j\n3 1 2",
+        "# J_meV site_i site_j\n3 1 2",
+        "# a spin chain\n1 2 3d0",
+        "i j J\n--- --- -\n1 2 3",
     ],
 )
 def test_headers_and_titles(path, text):
@@ -102,6 +105,10 @@ def test_files_of_pandas_numpy_and_networkx(path):
         ("Kopplung;von;nach\n2;1;3\n", "line 1: the columns are unknown"),
         ("i,j,-J\n1,2,1\n", "line 1: the column '-J'"),
         ("0,1,2\n1,2,1\n2,3,1\n", "line 1: .* pandas"),
+        ("0\t1\t2\n1\t2\t1\n2\t3\t1\n", "line 1: .* pandas"),
+        ("# i j distance\n1 2 3\n", "line 1: the column 'distance'"),
+        ("# columns are J, i, j\n3 1 2\n", "line 1: the column 'columns are J'"),
+        ("(0, 0) (1, 0) {}\n", "line 1: .*convert_node_labels"),
         ("0 1 {'length': 2}\n", "line 1: an edge attribute"),
         ("1;2;1\n2,3,1\n3,4,1\n", "line 2: the site '2,3,1'"),
         ("1,2,1\n2,2,1\n", "line 2: .* itself"),
@@ -123,6 +130,19 @@ def test_files_of_pandas_numpy_and_networkx(path):
 def test_faults_name_the_line_and_the_cause(path, text, message):
     with pytest.raises(ValueError, match=message):
         read(path, text)
+
+
+@pytest.mark.parametrize("free", [0, 3])
+def test_an_adjacency_list_keeps_its_free_sites(path, free):
+    graph = networkx.path_graph([site for site in range(4) if site != free])
+    graph.add_node(free)
+    networkx.write_adjlist(graph, path)
+    assert HeisenbergModel.from_file(path) == HeisenbergModel(graph)
+
+
+def test_nodes_that_networkx_reads_as_text_keep_their_order(path):
+    networkx.write_edgelist(networkx.cycle_graph(12), path)
+    assert HeisenbergModel(networkx.read_edgelist(path)) == HeisenbergModel(networkx.cycle_graph(12))
 
 
 def test_free_sites_and_absurd_ones(path):
