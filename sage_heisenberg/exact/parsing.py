@@ -7,14 +7,13 @@ from ..runtime.arguments import brief
 
 _DECIMAL = re.compile(r"[+-]?(\d{1,1000}\.?\d{0,1000}|\.\d{1,1000})(e[+-]?\d{1,3})?", re.ASCII)
 _QUOTIENT = re.compile(r"([+-]?\d{1,1000}) ?/ ?(\d{1,1000})", re.ASCII)
+_PLAIN = str.maketrans({"\N{MINUS SIGN}": "-", ",": ".", "d": "e"})  # Fortran writes 1d0
 _NUMPY_DEFAULT = "%.18e"
 
 
 def parse_rational(text: str) -> Fraction:
     """Read ``1/2``, ``0.5``, ``0,5`` or ``5e-1`` exactly."""
-    plain = (
-        text.strip().lower().replace("\N{MINUS SIGN}", "-").replace(",", ".").replace("d", "e")
-    )  # Fortran writes 1d0
+    plain = text.strip().lower().translate(_PLAIN)
     if (quotient := _QUOTIENT.fullmatch(plain)) and int(quotient[2]):
         return Fraction(int(quotient[1]), int(quotient[2]))
     if not _DECIMAL.fullmatch(plain):
