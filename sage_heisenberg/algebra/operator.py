@@ -95,6 +95,7 @@ class SymmetryOperator(AlgebraElement):
         """Name the usual mistakes, of which Sage's coercion would only say "unsupported operand"."""
         if isinstance(other, SymmetryOperator):
             check_same_degree(self._holding.degree, other._holding.degree)
+            return other
         refuse_group_algebra(other)
         foreign = isinstance(other, np.generic | Fraction) or isinstance(parent(other), SymbolicRing)
         return fields.read_scalar(other) if foreign else other

@@ -66,29 +66,34 @@ def column_layouts(
             return layouts, header
         if separator != " " and len(names) == len(cells) == 3 and not any(" " in name for name in names):
             raise ValueError(f"line {header.number}: the columns are unknown; {_NAMING}")
-    faults = []
-    for comment, mark in product([heading for heading in reversed(above) if heading.is_comment], (separator, ",", " ")):
-        names = split(comment.text.rpartition(":")[2], mark)
-        try:
-            layouts = _named_columns(comment, names, cells)
-        except ValueError as error:
-            # Prose may happen to hold a column's name, but hardly those of both sites and no more words than columns.
-            if (
-                len(names) == len(cells)
-                and sum(bool(_SITE.fullmatch(n)) and n not in _WORDS for n in _names(names)) >= 2
-            ):
-                faults.append(error)
-        else:
-            if layouts and layouts[0].width == len(cells):
-                return layouts, comment
-    if faults:
-        raise faults[0]
+    if commented := _commented_columns([heading for heading in above if heading.is_comment], separator, cells):
+        return commented
     if len(cells) not in (2, 3):
         raise ValueError(
             f"line {line.number}: expected two sites and an optional coupling, but found {brief(line.text)}; "
             "add a header such as i,j,J, and quote a decimal comma in a comma-separated file"
         )
     return [Columns(0, 1, 2 if len(cells) == 3 else None, len(cells))], None
+
+
+def _commented_columns(comments: list[Line], separator: str, sample: list[str]) -> tuple[list[Columns], Line] | None:
+    """Return the layouts of the last comment that is a header, with that comment."""
+    faults = []
+    for comment, mark in product(reversed(comments), (separator, ",", " ")):
+        cells = split(comment.text.rpartition(":")[2], mark)
+        try:
+            layouts = _named_columns(comment, cells, sample)
+        except ValueError as error:
+            # Prose may happen to hold a column's name, but hardly those of both sites and no more words than columns.
+            sites = [name for name in _names(cells) if _SITE.fullmatch(name) and name not in _WORDS]
+            if len(cells) == len(sample) and len(sites) >= 2:
+                faults.append(error)
+        else:
+            if layouts and layouts[0].width == len(sample):
+                return layouts, comment
+    if faults:
+        raise faults[0]
+    return None
 
 
 def _named_columns(line: Line, cells: list[str], sample: list[str]) -> list[Columns]:

@@ -45,7 +45,8 @@ def find_levels(
     if lowest is None or request.exact or len(shapes) == 1:
         return _sorted(_solve(bonds, [(shape, request) for shape in shapes], executor, checkpoint))[:lowest]
     # A shape's lowest energy costs far less than its labelled levels, and rules most shapes out.
-    jobs = [[bonds.encoded(), list(shape)] for shape in shapes]
+    model = bonds.encoded()
+    jobs = [[model, list(shape)] for shape in shapes]
     floors = sorted(zip(run_parts(_floor_part, jobs, "lowest energies", executor, checkpoint), shapes))
     tasks = [(shape, request) for _, shape in floors]
     if request.momentum is None:  # each shape before it then has a level that is no higher
@@ -68,7 +69,8 @@ def _solve(
 ) -> list[Found]:
     if executor is None and checkpoint is None:
         return [level for s, request in track(tasks, "shapes") for level in levels_of(ModelBlock(bonds, s), request)]
-    jobs = [[bonds.encoded(), list(shape), list(request)] for shape, request in tasks]
+    model = bonds.encoded()
+    jobs = [[model, list(shape), list(request)] for shape, request in tasks]
     results = run_parts(_levels_part, jobs, "shapes", executor, checkpoint)
     return [
         Found(energy, shape, read_character(label, bonds.group))

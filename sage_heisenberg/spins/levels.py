@@ -91,9 +91,10 @@ def require_levels(block: ModelBlock, request: Request) -> None:
 def levels_of(block: ModelBlock, request: Request) -> list[Found]:
     characters, few = _characters(block, request), _are_few(block, request)
     if few and request.momentum is None and request.lowest:
-        quick = _single_lowest_level(block, characters) if request.lowest == 1 else []
-        if quick := quick or _lowest_levels(block, characters, request.lowest):
-            return quick
+        if request.lowest == 1 and (found := _single_lowest_level(block, characters)):
+            return found
+        if found := _lowest_levels(block, characters, request.lowest):
+            return found
     sketched = {}
     if not few and not request.exact and _is_sketched(block, characters):
         require_sketches(block, characters)

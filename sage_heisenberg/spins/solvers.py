@@ -19,7 +19,6 @@ from .cuts import Cut
 Eigenpair = tuple[float, Callable[[], np.ndarray]]  # the vector may cost as much again, so it waits
 TOLERANCE, MAX_ITERATIONS = 1e-10, 5000
 _DENSE_ENTRIES = 250_000
-_SMALLER = "ask for a higher spin or fewer sites"
 
 
 def read_accuracy(tolerance: Any, max_iterations: Any) -> tuple[float, int]:
@@ -47,7 +46,7 @@ class SectorSolver:
 
     def require_iterative(self, count: int) -> None:
         vectors = (3 if self.cut is None else 8) + (count + 1 if count > 1 else 0)
-        advice = "ask for a higher spin, fewer levels or fewer sites" if count > 1 else _SMALLER
+        advice = f"ask for a higher spin{', fewer levels' if count > 1 else ''} or fewer sites"
         self.block.require_vectors(vectors * self._floats, "a solve in the sector", advice)
 
     def require_eigenvector(self) -> None:
