@@ -1,7 +1,7 @@
 import numpy as np
 
 from sage_heisenberg import SymmetryOperators, YoungRepresentation, fft, ifft, permutation_basis
-from sage_heisenberg.kernels.shapes import shapes_of
+from sage_heisenberg.kernels.combinatorics.shapes import shapes_of
 
 from .inputs import floats, once, small_integers
 

@@ -34,13 +34,13 @@ from .fourier.permutation_bases import PermutationBasis, permutation_basis
 from .fourier.representations import YoungRepresentation
 from .groups.characters import Character
 from .kernels.lanczos import ConvergenceError
+from .models.eigenstates import Eigenstate
+from .models.heisenberg import HeisenbergModel, HeisenbergRing
+from .models.sectors import Sector
+from .models.spectra import Level, Spectrum
 from .plots import plot_lattice, plot_spectrum, plot_thermodynamics
 from .runtime.limits import TooLargeError, memory_limit, set_memory_limit
-from .spins.eigenstates import Eigenstate
-from .spins.models import HeisenbergModel, HeisenbergRing
-from .spins.sectors import Sector
 from .spins.space import SpinSpace
-from .spins.spectra import Level, Spectrum
 from .spins.states import SpinState
 from .spins.symmetry_classes import SymmetryClass
 from .storage.results import load_result, save_result

@@ -11,10 +11,10 @@ import numpy as np
 from sage.arith.misc import factor
 
 from .algebra.subgroup_classes import SubgroupClass
-from .kernels.shapes import format_shape
+from .kernels.combinatorics.shapes import format_shape
+from .models.spectra import Spectrum
 from .runtime.arguments import brief
 from .runtime.files import atomic_file, check_writable
-from .spins.spectra import Spectrum
 
 PathLike = str | os.PathLike[str]
 _MARKERS = "osD^vP*X"

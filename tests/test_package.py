@@ -12,7 +12,8 @@ import pytest
 import sage_heisenberg
 
 PACKAGE = Path(sage_heisenberg.__file__).parent
-LAYERS = ["runtime", "kernels", "exact", "groups", "fourier", "algebra", "spins", "storage", "plots", "cli"]
+LAYERS = ["runtime", "kernels", "exact", "groups", "fourier", "algebra", "spins", "hamiltonians", "readers"]
+LAYERS += ["bases", "solvers", "measurements", "models", "storage", "plots", "cli"]
 MODULES = [path for path in sorted(PACKAGE.rglob("*.py")) if path.parent != PACKAGE or not path.name.startswith("_")]
 
 

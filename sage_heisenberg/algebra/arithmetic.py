@@ -11,7 +11,7 @@ from ..exact.fields import Scalar
 from ..exact.matrices import FieldMatrix
 from ..fourier.terms import Terms
 from ..groups.permutations import list_shapes
-from ..kernels.shapes import Shape, dimension, format_shape
+from ..kernels.combinatorics.shapes import Shape, dimension, format_shape
 from .blocks import Block, DenseBlock, ScalarBlock
 from .holdings import BlockSum, CharacterSum, Holding, TermSum
 

@@ -8,7 +8,7 @@ from ..exact.elimination import skeleton
 from ..exact.fields import Field, Scalar
 from ..exact.matrices import FieldMatrix
 from ..fourier import seminormal
-from ..kernels.shapes import Shape, dimension
+from ..kernels.combinatorics.shapes import Shape, dimension
 
 Piece = tuple[FieldMatrix, FieldMatrix]
 

@@ -11,8 +11,8 @@ from ..exact.matrices import FieldMatrix
 from ..exact.reductions import product_support
 from ..fourier.seminormal import inverse_weights, star
 from ..groups.permutations import list_shapes
-from ..kernels.shapes import Shape, dimension, format_shape
-from ..kernels.tableaux import tableaux
+from ..kernels.combinatorics.shapes import Shape, dimension, format_shape
+from ..kernels.combinatorics.tableaux import tableaux
 from ..runtime.arguments import counted
 from ..runtime.limits import require_memory
 from ..runtime.progress import track

@@ -7,7 +7,7 @@ from sage.misc.latex import latex
 
 from ..exact import fields
 from ..groups.permutations import cycle_string
-from ..kernels.shapes import format_shape
+from ..kernels.combinatorics.shapes import format_shape
 from ..runtime.arguments import counted
 from .holdings import CharacterSum, Holding
 

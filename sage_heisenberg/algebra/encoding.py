@@ -10,7 +10,7 @@ from ..fourier.forms import check_block_size
 from ..fourier.terms import Terms
 from ..groups.encoding import decode_character, encode_character
 from ..groups.permutations import read_degree, read_shape
-from ..kernels.shapes import dimension
+from ..kernels.combinatorics.shapes import dimension
 from .blocks import Block, DenseBlock, ProjectionBlock, ScalarBlock, ThinBlock
 from .holdings import BlockSum, CharacterSum, Holding, TermSum
 

@@ -36,7 +36,7 @@ from ..groups.characters import Character, irreducible_characters, read_characte
 from ..groups.finite_groups import read_group, translation
 from ..groups.homomorphisms import Phases, phases_from_values
 from ..groups.permutations import is_permutation_like, read_degree, read_permutation, read_shape
-from ..kernels.permutations import transposition
+from ..kernels.combinatorics.permutations import transposition
 from ..runtime.arguments import brief, counted, refuse_group_algebra
 from .blocks import DenseBlock, ScalarBlock
 from .commutation import CommutationSymmetry

@@ -15,8 +15,8 @@ from ..fourier.transform import character_block_by_classes, inverse_transform, t
 from ..groups.characters import Character
 from ..groups.permutations import list_shapes
 from ..groups.symmetric_characters import symmetric_character
-from ..kernels.permutations import Images, cycle_type, inverse
-from ..kernels.shapes import Shape, dimension, multiplet_size
+from ..kernels.combinatorics.permutations import Images, cycle_type, inverse
+from ..kernels.combinatorics.shapes import Shape, dimension, multiplet_size
 from .blocks import Block, DenseBlock, ScalarBlock, trace_of_product
 
 _LISTED_ORDER = 50_000  # beyond this, arithmetic on a character idempotent goes through its blocks

@@ -25,7 +25,7 @@ from ..groups.permutations import (
     sage_partition,
     sage_permutation,
 )
-from ..kernels.shapes import dimension
+from ..kernels.combinatorics.shapes import dimension
 from ..runtime.arguments import read_choice, read_letters, refuse_group_algebra
 from ..runtime.tasks import Folder
 from . import arithmetic

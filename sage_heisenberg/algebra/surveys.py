@@ -8,7 +8,7 @@ from ..groups.characters import Character, irreducible_characters, read_characte
 from ..groups.encoding import decode_group, encode_group
 from ..groups.finite_groups import FiniteGroup
 from ..groups.permutations import cycle_string, list_shapes
-from ..kernels.shapes import Shape, dimension
+from ..kernels.combinatorics.shapes import Shape, dimension
 from ..runtime.arguments import brief, read_letters
 from ..runtime.tasks import Folder, run_parts
 from .decomposition import ranks_of_idempotent, require_parts, split_block

@@ -12,8 +12,8 @@ from sage.rings.rational_field import QQ
 
 from ..fourier.terms import Terms, require_dense, term_bytes
 from ..groups.permutations import list_shapes, sage_permutation
-from ..kernels.permutations import all_permutations, image_type, inverse
-from ..kernels.shapes import dimension, transposed
+from ..kernels.combinatorics.permutations import all_permutations, image_type, inverse
+from ..kernels.combinatorics.shapes import dimension, transposed
 from ..runtime.arguments import brief, read_integer
 from ..runtime.limits import require_memory
 from ..runtime.progress import track

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..fourier.permutation_bases import permutation_basis
-from ..kernels.shapes import dimension, format_shape
+from ..kernels.combinatorics.shapes import dimension, format_shape
 from ..runtime.arguments import counted
 from ..runtime.limits import require_memory
 from . import options

@@ -7,9 +7,9 @@ from ..algebra.surveys import verified_decompositions
 from ..groups.characters import Character, irreducible_characters
 from ..groups.finite_groups import GROUP_NAMES, read_group
 from ..groups.permutations import list_shapes, read_degree
-from ..kernels.shapes import format_shape, multiplet_size
+from ..kernels.combinatorics.shapes import format_shape, multiplet_size
+from ..models.eigenstates import spin_of
 from ..runtime.arguments import counted
-from ..spins.eigenstates import spin_of
 from ..storage.kinds import decode_parts
 from . import options
 from .report import Report, group_record

@@ -5,11 +5,11 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
-from ..kernels.shapes import format_shape
+from ..kernels.combinatorics.shapes import format_shape
+from ..models.heisenberg import HeisenbergModel, HeisenbergRing
+from ..models.spectra import Level
 from ..plots import picture_format, plot_spectrum
 from ..runtime.arguments import counted
-from ..spins.models import HeisenbergModel, HeisenbergRing
-from ..spins.spectra import Level
 from . import options
 from .report import Report, group_record
 

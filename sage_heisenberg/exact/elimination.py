@@ -9,8 +9,8 @@ import numpy as np
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 
-from ..kernels.modular import SPARSE_PRIMES, balanced, packed, reconstruct
-from ..kernels.triangular import lower_eliminator
+from ..kernels.arithmetic.modular import SPARSE_PRIMES, balanced, packed, reconstruct
+from ..kernels.arithmetic.triangular import lower_eliminator
 from . import fields
 from .matrices import FieldMatrix
 from .reductions import finite_images, product_support, split_primes

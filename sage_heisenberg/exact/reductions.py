@@ -9,8 +9,8 @@ import numpy as np
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.rational_field import QQ
 
-from ..kernels.echelon import product
-from ..kernels.modular import (
+from ..kernels.arithmetic.echelon import product
+from ..kernels.arithmetic.modular import (
     DENSE_PRIMES,
     balanced,
     largest,

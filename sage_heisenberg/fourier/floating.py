@@ -8,8 +8,8 @@ import numpy as np
 from sage.combinat.partition import Partition
 
 from ..groups.permutations import read_shape, sage_partition
-from ..kernels import clausen
-from ..kernels.shapes import format_shape, shapes_of
+from ..kernels.combinatorics.shapes import format_shape, shapes_of
+from ..kernels.fourier import clausen
 from ..runtime.arguments import brief
 from ..runtime.limits import require_memory
 from .forms import check_block_size, convert_array, read_form

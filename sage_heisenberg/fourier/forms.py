@@ -9,7 +9,7 @@ from sage.rings.rational_field import QQ
 
 from ..exact import fields
 from ..exact.matrices import FieldMatrix
-from ..kernels.shapes import Shape, dimension, format_shape
+from ..kernels.combinatorics.shapes import Shape, dimension, format_shape
 from ..runtime.arguments import read_choice
 from .natural import natural_basis_change
 from .seminormal import basis_lengths, invariant_weights

@@ -8,11 +8,11 @@ from math import factorial, lcm
 
 import numpy as np
 
-from ..kernels import clausen
-from ..kernels.modular import balanced, largest, narrowed, primes_for, reconstruct, reduce, residues
-from ..kernels.permutations import LARGEST_RANKED_DEGREE, ranks
-from ..kernels.rotations import apply_sums
-from ..kernels.shapes import Shape, dimension
+from ..kernels.arithmetic.modular import balanced, largest, narrowed, primes_for, reconstruct, reduce, residues
+from ..kernels.combinatorics.permutations import LARGEST_RANKED_DEGREE, ranks
+from ..kernels.combinatorics.shapes import Shape, dimension
+from ..kernels.fourier import clausen
+from ..kernels.fourier.rotations import apply_sums
 from ..runtime.limits import affordable, require_memory
 from .seminormal import entry_bound, entry_denominator
 

@@ -7,9 +7,9 @@ import numpy as np
 from sage.rings.rational_field import QQ
 
 from ..exact.matrices import FieldMatrix
-from ..kernels.permutations import inverses
-from ..kernels.rotations import apply_permutation
-from ..kernels.shapes import Shape, dimension, format_shape
+from ..kernels.combinatorics.permutations import inverses
+from ..kernels.combinatorics.shapes import Shape, dimension, format_shape
+from ..kernels.fourier.rotations import apply_permutation
 from ..runtime.limits import require_memory
 from .forms import to_form
 from .integer_transform import lift_blocks, require_blocks

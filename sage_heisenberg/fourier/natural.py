@@ -6,8 +6,8 @@ import numpy as np
 from sage.rings.rational_field import QQ
 
 from ..exact.matrices import FieldMatrix
-from ..kernels.shapes import Shape, dimension
-from ..kernels.tableaux import tableaux
+from ..kernels.combinatorics.shapes import Shape, dimension
+from ..kernels.combinatorics.tableaux import tableaux
 from .seminormal import invariant_weights, require_block
 
 

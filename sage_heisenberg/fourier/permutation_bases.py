@@ -13,11 +13,11 @@ from sage.structure.sage_object import SageObject
 
 from ..exact.matrices import FieldMatrix, matrix_space
 from ..groups.permutations import read_permutation, read_shape, sage_partition, sage_permutation
-from ..kernels import lexicographic
-from ..kernels.lexicographic import Arithmetic, ModularArithmetic
-from ..kernels.modular import DENSE_PRIMES, balanced, primes_below, reduce, residues
-from ..kernels.permutations import LARGEST_RANKED_DEGREE, inverses, ranks, transposition, unrank
-from ..kernels.shapes import Shape, dimension, format_shape, transposed
+from ..kernels.arithmetic.modular import DENSE_PRIMES, balanced, primes_below, reduce, residues
+from ..kernels.combinatorics.permutations import LARGEST_RANKED_DEGREE, inverses, ranks, transposition, unrank
+from ..kernels.combinatorics.shapes import Shape, dimension, format_shape, transposed
+from ..kernels.fourier import lexicographic
+from ..kernels.fourier.lexicographic import Arithmetic, ModularArithmetic
 from ..runtime.arguments import brief, counted, read_choice, read_integer
 from ..runtime.limits import require_memory
 from .matrices import coefficient_matrix, permutation_matrices, require_table

@@ -16,8 +16,8 @@ from sage.structure.unique_representation import UniqueRepresentation
 from ..exact import fields
 from ..exact.matrices import FieldMatrix
 from ..groups.permutations import read_permutation, read_shape, sage_partition
-from ..kernels.rotations import apply_permutation
-from ..kernels.shapes import Shape, dimension, format_shape
+from ..kernels.combinatorics.shapes import Shape, dimension, format_shape
+from ..kernels.fourier.rotations import apply_permutation
 from ..runtime.arguments import read_choice
 from . import seminormal
 from .forms import read_block, read_form

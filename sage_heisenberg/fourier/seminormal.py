@@ -8,7 +8,7 @@ from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 
 from ..exact.matrices import FieldMatrix
-from ..kernels.shapes import Shape, dimension, format_shape, levels_below, removals
+from ..kernels.combinatorics.shapes import Shape, dimension, format_shape, levels_below, removals
 from ..runtime.limits import require_memory
 
 

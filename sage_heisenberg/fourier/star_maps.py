@@ -7,10 +7,10 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from ..exact.matrices import FieldMatrix, matrix_space
-from ..kernels.echelon import echelon
-from ..kernels.modular import DENSE_PRIMES, narrowed, primes_below, reconstruct, residues
-from ..kernels.permutations import all_permutations, inverses
-from ..kernels.shapes import Shape, dimension
+from ..kernels.arithmetic.echelon import echelon
+from ..kernels.arithmetic.modular import DENSE_PRIMES, narrowed, primes_below, reconstruct, residues
+from ..kernels.combinatorics.permutations import all_permutations, inverses
+from ..kernels.combinatorics.shapes import Shape, dimension
 from ..runtime.limits import require_memory
 from .forms import from_form
 from .integer_transform import integer_transform, inverse_integer_transform

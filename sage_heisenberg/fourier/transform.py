@@ -11,11 +11,11 @@ from ..exact import fields
 from ..exact.fields import Field
 from ..exact.matrices import FieldMatrix
 from ..groups.characters import Character
-from ..kernels import clausen
-from ..kernels.modular import largest, residues
-from ..kernels.permutations import transposition
-from ..kernels.rotations import apply_sums, sum_of_conjugates
-from ..kernels.shapes import Shape, dimension
+from ..kernels.arithmetic.modular import largest, residues
+from ..kernels.combinatorics.permutations import transposition
+from ..kernels.combinatorics.shapes import Shape, dimension
+from ..kernels.fourier import clausen
+from ..kernels.fourier.rotations import apply_sums, sum_of_conjugates
 from .forms import convert_array
 from .integer_transform import (
     integer_transform,

@@ -13,8 +13,8 @@ from sage.rings.integer import Integer
 from sage.structure.sage_object import SageObject
 
 from ..exact import fields
-from ..kernels.permutations import Images
-from ..kernels.shapes import Shape
+from ..kernels.combinatorics.permutations import Images
+from ..kernels.combinatorics.shapes import Shape
 from ..runtime.arguments import brief, read_letters
 from ..runtime.limits import require_memory
 from . import gap

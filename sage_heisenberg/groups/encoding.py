@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..exact.encoding import decode_field, decode_scalars, encode_field, encode_scalars
-from ..kernels.permutations import Images
+from ..kernels.combinatorics.permutations import Images
 from .characters import Character, character_with_values
 from .finite_groups import FiniteGroup, finite_group
 from .permutations import read_permutation

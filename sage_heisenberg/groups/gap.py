@@ -6,7 +6,7 @@ from typing import Any
 from sage.libs.gap.element import GapElement
 from sage.libs.gap.libgap import libgap
 
-from ..kernels.permutations import Images
+from ..kernels.combinatorics.permutations import Images
 
 
 @lru_cache(maxsize=64)

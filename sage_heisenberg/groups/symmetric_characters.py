@@ -3,7 +3,7 @@
 from collections import Counter
 from functools import lru_cache
 
-from ..kernels.shapes import Shape, dimension
+from ..kernels.combinatorics.shapes import Shape, dimension
 
 
 @lru_cache(maxsize=65536)

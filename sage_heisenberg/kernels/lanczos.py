@@ -13,8 +13,8 @@ from scipy.linalg import eigh_tridiagonal, eigvalsh_tridiagonal
 
 from ..runtime.progress import track
 from ..runtime.threads import in_parallel
+from .coupled.split import SplitOperator
 from .jit import summing_kernel
-from .split import SplitOperator
 
 _LEAK = 1e7  # rounding errors outside the sector may grow this much before they are projected away
 

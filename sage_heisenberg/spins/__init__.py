@@ -1,1 +1,1 @@
-"""The spin space, its symmetry classes, and Heisenberg models with their spectra."""
+"""The paper's spin space: states, the action and symmetry classes."""

@@ -21,11 +21,11 @@ from ..fourier.integer_transform import lift_blocks
 from ..fourier.seminormal import invariant_weights
 from ..fourier.terms import Terms
 from ..fourier.transform import block_of_young_subgroup
-from ..kernels.modular import largest, residues
-from ..kernels.permutations import transposition
-from ..kernels.rotations import apply_permutation
-from ..kernels.schur import count_words, words_of
-from ..kernels.shapes import Shape, dimension
+from ..kernels.arithmetic.modular import largest, residues
+from ..kernels.combinatorics.permutations import transposition
+from ..kernels.combinatorics.shapes import Shape, dimension
+from ..kernels.coupled.schur import count_words, words_of
+from ..kernels.fourier.rotations import apply_permutation
 from ..runtime.limits import require_memory
 
 Word = tuple[int, ...]  # letters counted from 0

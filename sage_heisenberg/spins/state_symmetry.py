@@ -16,8 +16,8 @@ from ..fourier.terms import Terms
 from ..fourier.transform import block_of_young_subgroup
 from ..groups.homomorphisms import phases_from_values
 from ..groups.permutations import list_shapes
-from ..kernels.shapes import Shape
-from ..kernels.stabilisers import WordSearch
+from ..kernels.combinatorics.shapes import Shape
+from ..kernels.combinatorics.stabilisers import WordSearch
 from .action import Word, by_sorted_word, letter_counts
 
 

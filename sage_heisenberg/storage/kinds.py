@@ -14,11 +14,11 @@ from ..exact.encoding import decode_float, decode_scalars, encode_scalars
 from ..fourier.permutation_bases import PermutationBasis
 from ..groups.encoding import decode_character, encode_character
 from ..groups.permutations import read_shape
-from ..kernels.lexicographic import rank_type
-from ..kernels.shapes import dimension
-from ..spins.bonds import decode_bonds
-from ..spins.levels import Found
-from ..spins.spectra import Spectrum
+from ..hamiltonians.bonds import decode_bonds
+from ..kernels.combinatorics.shapes import dimension
+from ..kernels.fourier.lexicographic import rank_type
+from ..models.spectra import Spectrum
+from ..solvers.levels import Found
 
 
 class Kind(NamedTuple):

@@ -15,7 +15,7 @@ from sage_heisenberg.exact.elimination import skeleton, solve, triangularise
 from sage_heisenberg.exact.matrices import FieldMatrix
 from sage_heisenberg.exact.parsing import parse_rational
 from sage_heisenberg.exact.reductions import product_support
-from sage_heisenberg.kernels.modular import DENSE_PRIMES, SPARSE_PRIMES, primes_below
+from sage_heisenberg.kernels.arithmetic.modular import DENSE_PRIMES, SPARSE_PRIMES, primes_below
 
 FIELDS = st.sampled_from([QQ, CyclotomicField(4), CyclotomicField(5), CyclotomicField(12), QuadraticField(5)])
 SEEDS = st.integers(0, 10**6)

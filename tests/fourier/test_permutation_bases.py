@@ -8,7 +8,7 @@ from sage.rings.number_field.number_field import CyclotomicField
 from sage.rings.rational_field import QQ
 
 from sage_heisenberg import YoungRepresentation, permutation_basis
-from sage_heisenberg.kernels.lexicographic import ModularArithmetic, ranks_by_cosets
+from sage_heisenberg.kernels.fourier.lexicographic import ModularArithmetic, ranks_by_cosets
 
 from oracles import all_permutations, natural_matrix, random_operator, shapes_up_to
 

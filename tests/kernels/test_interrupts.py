@@ -7,8 +7,8 @@ import threading
 import pytest
 from llvmlite.binding import ExecutionEngine
 
+from sage_heisenberg.kernels.combinatorics.tableaux import skew_tableaux
 from sage_heisenberg.kernels.jit import kernel
-from sage_heisenberg.kernels.tableaux import skew_tableaux
 
 
 @pytest.fixture

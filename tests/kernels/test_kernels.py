@@ -10,10 +10,12 @@ from sage.matrix.constructor import matrix
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.rational_field import QQ
 
-from sage_heisenberg.kernels import clausen, modular, permutations, shapes
-from sage_heisenberg.kernels.echelon import echelon
-from sage_heisenberg.kernels.rotations import apply_sums
-from sage_heisenberg.kernels.split import SplitOperator, SplitSpace
+from sage_heisenberg.kernels.arithmetic import modular
+from sage_heisenberg.kernels.arithmetic.echelon import echelon
+from sage_heisenberg.kernels.combinatorics import permutations, shapes
+from sage_heisenberg.kernels.coupled.split import SplitOperator, SplitSpace
+from sage_heisenberg.kernels.fourier import clausen
+from sage_heisenberg.kernels.fourier.rotations import apply_sums
 
 from oracles import shapes_up_to
 

@@ -10,11 +10,15 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
 from sage_heisenberg import (
+    HeisenbergModel,
     HeisenbergRing,
+    SpinSpace,
     SymmetryOperators,
+    YoungRepresentation,
     load_result,
     permutation_basis,
     save_result,
+    subgroup_class,
     subgroup_survey,
 )
 from sage_heisenberg.runtime.files import digest
@@ -45,6 +49,26 @@ RESULTS = {
     "exact_spectrum": lambda: HeisenbergRing(5, J2=Fraction(1, 3), K=3).spectrum(exact=True),
     "subgroup_survey": lambda: subgroup_survey(2, K=2),
 }
+# What only Sage's save() took in that version.
+SCRAMBLED = [(1, 5), (5, 2), (2, 7), (7, 3), (3, 8), (8, 4), (4, 6, 2), (6, 1, Fraction(1, 2))]
+OBJECTS = {
+    "ring": lambda: HeisenbergRing(6, J2=Fraction(1, 3)),
+    "model": lambda: HeisenbergModel([(1, 2, 0.5), (2, 4)], K=3, sites=5),
+    "sector": lambda: HeisenbergRing(6).sector(spin=1),
+    "momentum_sector": lambda: HeisenbergRing(6).sector(spin=1, momentum=2),
+    "character_sector": lambda: HeisenbergRing(6).sector(spin=1, character="2a"),
+    "eigenstate": lambda: HeisenbergModel(SCRAMBLED).ground_state(),
+    "complex_eigenstate": lambda: HeisenbergRing(6).sector(spin=1, momentum=1).eigenstates(1)[0],
+    "level": lambda: HeisenbergRing(4).spectrum(exact=True)[1],
+    "parent": lambda: A,
+    "irreducible_character": lambda: A.characters("dihedral")[-1],
+    "commutation_symmetry": lambda: A.commutation_symmetry({(1, 2, 3, 4): -1}),
+    "subgroup_class": lambda: subgroup_class("(1,2)", 4),
+    "representation": lambda: YoungRepresentation([3, 1], "natural"),
+    "space": lambda: SpinSpace(3),
+    "state": lambda: SpinSpace(3).ket([1, 2, 1]) / 2,
+    "symmetry_class": lambda: SpinSpace(4).symmetry_class(1 + A((1, 2))),
+}
 
 
 @pytest.mark.parametrize("name", RESULTS)
@@ -58,6 +82,14 @@ def test_round_trips(name, tmp_path):
 @pytest.mark.parametrize("name", RESULTS)
 def test_samples_of_version_1_open(name):
     assert load_result(SAMPLES / f"{name}.json") == RESULTS[name]()
+
+
+@pytest.mark.parametrize("name", RESULTS | OBJECTS)
+def test_what_sage_saved_under_version_1_opens(name, tmp_path):
+    loaded, expected = load(str(SAMPLES.with_name("sobj-1") / f"{name}.sobj")), (RESULTS | OBJECTS)[name]()
+    assert loaded == expected and type(loaded) is type(expected)
+    save(loaded, str(tmp_path / "again.sobj"))
+    assert load(str(tmp_path / "again.sobj")) == expected
 
 
 def test_every_kind_has_a_sample():

@@ -1,0 +1,1 @@
+"""Permutations, shapes and tableaux."""

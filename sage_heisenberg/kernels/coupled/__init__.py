@@ -1,0 +1,1 @@
+"""Long vectors in the basis of coupled spins."""

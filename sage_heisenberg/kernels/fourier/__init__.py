@@ -1,0 +1,1 @@
+"""Young's matrices, the FFT and the search for permutation bases."""

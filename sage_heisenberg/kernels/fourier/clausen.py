@@ -1,0 +1,146 @@
+"""Clausen's FFT on S_N, in floating point or modulo a prime.
+
+Level m holds, for each shape of m, an array [row, column, coset]: the transforms on S_m of all the
+cosets. A trailing batch axis merges with the coset axis.
+"""
+
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from itertools import accumulate
+from math import factorial
+
+import numpy as np
+
+from ...runtime.threads import in_parallel
+from ..combinatorics.shapes import Shape, additions, branch_offset, dimension, levels_below
+from ..jit import kernel
+from ..programs.tiles import Job, View, run_jobs
+from .induction import induction_program
+
+_LARGEST_CACHED_DEGREE = 11
+
+
+def forward(values: np.ndarray, shapes: list[Shape], modulus: int = 0) -> dict[Shape, np.ndarray]:
+    """Return the blocks [row, column, batch] of the real ``values`` [permutation, batch]."""
+    degree, batch = sum(shapes[0]), values.shape[1]
+    current, spare = np.empty(values.size), np.empty(values.size)
+    _reorder(np.ascontiguousarray(values, float).reshape(-1), current, _order(degree, False), batch)
+    for jobs in _passes(tuple(shapes), batch, modulus, False):
+        run_jobs(jobs, current, spare)
+        current, spare = spare, current
+    blocks = _blocks(current, shapes, batch)
+    if sum(block.size for block in blocks.values()) < current.size // 2:
+        return {shape: block.copy() for shape, block in blocks.items()}  # let the large buffer go
+    return blocks
+
+
+def backward(blocks: Mapping[Shape, np.ndarray], modulus: int = 0) -> np.ndarray:
+    """Invert ``forward``; the blocks of shapes that are left out are zero."""
+    shapes = list(blocks)
+    degree, batch = sum(shapes[0]), blocks[shapes[0]].shape[2]
+    current, spare = np.empty(factorial(degree) * batch), np.empty(factorial(degree) * batch)
+    for shape, place in _blocks(current, shapes, batch).items():
+        place[...] = blocks[shape]
+    for jobs in _passes(tuple(shapes), batch, modulus, True):
+        run_jobs(jobs, current, spare)
+        current, spare = spare, current
+    _reorder(current, spare, _order(degree, True), batch)
+    return spare.reshape(-1, batch)
+
+
+def _starts(shapes: list[Shape]) -> dict[Shape, int]:
+    return dict(zip(shapes, accumulate((dimension(shape) ** 2 for shape in shapes), initial=0)))
+
+
+def _blocks(level: np.ndarray, shapes: list[Shape], batch: int) -> dict[Shape, np.ndarray]:
+    return {
+        shape: level[start * batch : (start + dimension(shape) ** 2) * batch].reshape(-1, dimension(shape), batch)
+        for shape, start in _starts(shapes).items()
+    }
+
+
+@lru_cache(maxsize=16)
+def _passes(shapes: tuple[Shape, ...], batch: int, modulus: int, inverse: bool) -> list[list[Job]]:
+    levels, passes = levels_below(list(shapes)), []
+    for m in range(2, len(levels)):
+        cosets = batch * factorial(len(levels) - 1) // factorial(m)
+        jobs = []
+        for shape, below, above in _views(levels[m - 1], levels[m]):
+            reading, writing = (above, below) if inverse else (below, above)
+            program = induction_program(shape, modulus, inverse)
+            jobs.append((program, reading.batched(cosets), writing.batched(cosets)))
+        passes.append(jobs)
+    return passes[::-1] if inverse else passes
+
+
+def _views(lower: list[Shape], upper: list[Shape]) -> Iterator[tuple[Shape, View, View]]:
+    """Yield, for each lower shape, its place in the lower level and its columns in the upper one."""
+    m, starts = sum(upper[0]), _starts(upper)
+    for shape, start in _starts(lower).items():
+        columns = np.arange(dimension(shape))
+        rows = m * (start + columns * len(columns)) + np.arange(m)[:, None]
+        upper_rows = [
+            starts[above] + branch_offset(above, shape) + np.arange(dimension(above)) * dimension(above)
+            if above in starts
+            else np.full(dimension(above), -1)
+            for above, _, _ in additions(shape)
+        ]
+        yield shape, View(rows.ravel(), m * columns, 1), View(np.concatenate(upper_rows), columns, 1)
+
+
+def _order(degree: int, inverse: bool) -> np.ndarray:
+    """Return the lexicographic rank of each position of level 1, or the inverse of that table."""
+    return (_cached_order if degree <= _LARGEST_CACHED_DEGREE else _cached_order.__wrapped__)(degree, inverse)
+
+
+@lru_cache(maxsize=4)
+def _cached_order(degree: int, inverse: bool) -> np.ndarray:
+    order = np.empty(factorial(degree), np.uint32 if degree <= 12 else np.uint64)
+    _fill_order(order, degree, inverse)
+    return order
+
+
+@kernel
+def _fill_order(order: np.ndarray, degree: int, inverse: bool) -> None:
+    # p = c_(i_N) … c_(i_2), where i_m counts the earlier images below p(m); i_N varies fastest.
+    # Step to the next permutation and recompute only the digits of the tail that changed.
+    p, partial = np.arange(degree), np.zeros(degree + 1, np.int64)
+    changed = 0
+    for rank in range(len(order)):
+        for m in range(changed, degree):
+            digit = 0
+            for j in range(m):
+                digit += p[j] < p[m]
+            partial[m + 1] = partial[m] * (m + 1) + digit
+        if inverse:
+            order[rank] = partial[degree]
+        else:
+            order[partial[degree]] = rank
+        changed = degree - 2
+        while changed >= 0 and p[changed] > p[changed + 1]:
+            changed -= 1
+        if changed < 0:
+            return
+        j = degree - 1
+        while p[j] < p[changed]:
+            j -= 1
+        p[changed], p[j] = p[j], p[changed]
+        for j in range((degree - 1 - changed) // 2):
+            p[changed + 1 + j], p[degree - 1 - j] = p[degree - 1 - j], p[changed + 1 + j]
+
+
+def _reorder(source: np.ndarray, target: np.ndarray, order: np.ndarray, batch: int) -> None:
+    in_parallel(lambda part, parts: _gather(source, target, order, batch, part, parts), source.size)
+
+
+@kernel
+def _gather(source: np.ndarray, target: np.ndarray, order: np.ndarray, batch: int, part: int, parts: int) -> None:
+    start, stop = len(order) * part // parts, len(order) * (part + 1) // parts
+    if batch == 1:
+        for position in range(start, stop):
+            target[np.uint64(position)] = source[order[np.uint64(position)]]
+        return
+    for position in range(start, stop):
+        origin = np.int64(order[position]) * batch
+        for j in range(batch):
+            target[position * batch + j] = source[origin + j]

@@ -1,0 +1,1 @@
+"""Sparse linear maps, compiled to programs that run in cache."""

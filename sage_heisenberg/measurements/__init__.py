@@ -1,0 +1,1 @@
+"""What follows from energies and states: thermodynamics, response and fits."""

@@ -1,0 +1,1 @@
+"""What users hold: models, sectors, spectra and eigenstates."""

@@ -1,0 +1,1 @@
+"""Energies and eigenvectors in floating point."""
