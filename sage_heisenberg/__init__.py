@@ -14,6 +14,8 @@ EXAMPLES::
     True
 """
 
+__version__ = "0.1.0"
+
 from . import _start  # noqa: F401
 
 # isort: split
@@ -44,8 +46,6 @@ from .spins.space import SpinSpace
 from .spins.states import SpinState
 from .spins.symmetry_classes import SymmetryClass
 from .storage.results import load_result, save_result
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Character",

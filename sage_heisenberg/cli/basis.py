@@ -1,4 +1,4 @@
-"""Find the lexicographically first permutations whose matrices span a block."""
+"""The command ``basis``."""
 
 import argparse
 from collections.abc import Iterator
@@ -8,17 +8,9 @@ from ..fourier.permutation_bases import permutation_basis
 from ..kernels.combinatorics.shapes import dimension, format_shape
 from ..runtime.arguments import counted
 from ..runtime.limits import require_memory
-from . import options
 from .report import Report
 
 _ENDS = 10
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--shape", type=options.shape, required=True, help="a partition, such as 4,2,1")
-    parser.add_argument("--algorithm", choices=("cosets", "search"), default="cosets", help="search is the paper's")
-    parser.add_argument("--proof", action="store_true", help="use rational arithmetic, which is much slower")
-    parser.add_argument("--all", action="store_true", help="show every member, not only the first and last")
 
 
 def run(arguments: argparse.Namespace) -> Report:

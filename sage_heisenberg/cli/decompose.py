@@ -1,11 +1,11 @@
-"""Split every character idempotent of a group into primitive idempotents with property (S)."""
+"""The command ``decompose``."""
 
 import argparse
 from typing import Any
 
 from ..algebra.surveys import verified_decompositions
 from ..groups.characters import Character, irreducible_characters
-from ..groups.finite_groups import GROUP_NAMES, read_group
+from ..groups.finite_groups import read_group
 from ..groups.permutations import list_shapes, read_degree
 from ..kernels.combinatorics.shapes import format_shape, multiplet_size
 from ..models.eigenstates import spin_of
@@ -13,20 +13,6 @@ from ..runtime.arguments import counted
 from ..storage.kinds import decode_parts
 from . import options
 from .report import Report, group_record
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add_sites(parser)
-    parser.add_argument(
-        "--group", required=True, help=f"{', '.join(GROUP_NAMES)}, or generators such as '(1,2,3),(1,2)(4,5)'"
-    )
-    parser.add_argument(
-        "--letters",
-        type=options.positive,
-        metavar="K",
-        help="keep the shapes with at most K rows (default: all shapes, with dimensions on 2 letters)",
-    )
-    options.add_workers(parser)
 
 
 def _values(character: Character) -> list[str]:

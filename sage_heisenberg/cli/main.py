@@ -4,28 +4,17 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
-from .. import __version__
 from ..runtime.files import atomic_file, check_writable
 from ..runtime.limits import set_memory_limit
 from ..runtime.progress import showing_progress
 from ..storage.results import save_result
-from . import basis, decompose, options, spectrum, subgroups
+from . import options
+from .parser import parse, print_error
 from .report import csv_text, print_json, print_table
 
-_COMMANDS = {"decompose": decompose, "basis": basis, "subgroups": subgroups, "spectrum": spectrum}
 _BAD_INPUT = (TypeError, ValueError, FileNotFoundError, IsADirectoryError, NotADirectoryError)
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = options.Parser(prog="sage-heisenberg", description="Symmetry operators and Heisenberg spectra.")
-    parser.add_argument("--version", action="version", version=__version__)
-    commands = parser.add_subparsers(dest="command", required=True)
-    for name, module in _COMMANDS.items():
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
-        module.add_arguments(command)
-        options.add_output(command)
-    return parser
 
 
 def _run(arguments: argparse.Namespace) -> None:
@@ -33,8 +22,9 @@ def _run(arguments: argparse.Namespace) -> None:
         set_memory_limit(arguments.memory)
     if arguments.output is not None:
         check_writable(arguments.output)  # before the work, not after it
+    command = import_module(f".{arguments.command}", __package__)
     with showing_progress():
-        report = _COMMANDS[arguments.command].run(arguments)
+        report = command.run(arguments)
     if options.saves_result(arguments):
         save_result(report.result(), arguments.output)
     elif arguments.output is not None:
@@ -49,7 +39,7 @@ def _run(arguments: argparse.Namespace) -> None:
 
 def main(words: Sequence[str] | None = None) -> int:
     try:
-        _run(_parser().parse_args(words))
+        _run(parse(words))
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the reader, such as head, has enough
         return 141
@@ -57,7 +47,6 @@ def main(words: Sequence[str] | None = None) -> int:
         print("sage-heisenberg: interrupted", file=sys.stderr)
         return 130
     except Exception as error:  # executors raise kinds of their own, such as for a lost worker
-        cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else str(error)
-        print(f"sage-heisenberg: error: {' '.join(cause.split()) or type(error).__name__}", file=sys.stderr)
+        print_error(error)
         return 2 if isinstance(error, _BAD_INPUT) else 1
     return 0

@@ -1,4 +1,4 @@
-"""Options that several commands share, and the workers that they ask for."""
+"""Options that several commands share, and the workers that they ask for. Nothing here may import Sage."""
 
 import argparse
 import os
@@ -11,6 +11,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from ..exact.parsing import parse_rational
+from ..runtime.machine import usable_cores
 from ..runtime.relay import kill_children
 
 _THREAD_VARIABLES = ("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")
@@ -66,13 +67,15 @@ def saves_result(arguments: argparse.Namespace) -> bool:
 def add_workers(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("long runs")
     places = group.add_mutually_exclusive_group()
-    places.add_argument("--jobs", type=positive, default=1, metavar="N", help="work in N processes")
+    places.add_argument("--jobs", type=positive, metavar="N", help="work in N processes")
     places.add_argument("--scheduler", metavar="ADDRESS", help="work on the Dask cluster with this scheduler")
     group.add_argument("--checkpoint", metavar="DIR", help="keep finished parts here, and resume from them")
 
 
 @contextmanager
-def workers(arguments: argparse.Namespace) -> Iterator[Executor | None]:
+def workers(arguments: argparse.Namespace, worthwhile: bool = False) -> Iterator[Executor | None]:
+    """Yield the executor that the options ask for. If they are silent, a ``worthwhile`` job gets every usable core."""
+    jobs = arguments.jobs or (usable_cores() if worthwhile else 1)
     if arguments.scheduler is not None:
         if not arguments.scheduler.strip():
             raise ValueError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
@@ -82,11 +85,11 @@ def workers(arguments: argparse.Namespace) -> Iterator[Executor | None]:
             raise ValueError('--scheduler needs Dask; install it with pip install ".[dask]"') from None
         with distributed.Client(arguments.scheduler, timeout=10) as client:
             yield client.get_executor(pure=False)
-    elif arguments.jobs > 1:
+    elif jobs > 1:
         for name in _THREAD_VARIABLES:
-            os.environ.setdefault(name, str(max(1, (os.cpu_count() or 1) // arguments.jobs)))
+            os.environ.setdefault(name, str(max(1, usable_cores() // jobs)))
         # Each thread feeds a process of its own which, unlike a process pool's, ends if we are killed.
-        with ThreadPoolExecutor(arguments.jobs) as executor:
+        with ThreadPoolExecutor(jobs) as executor:
             try:
                 yield executor
             finally:

@@ -1,4 +1,4 @@
-"""List the classes of subgroups of S_N, with their characters and commutation symmetries."""
+"""The command ``subgroups``."""
 
 import argparse
 from typing import Any
@@ -11,22 +11,6 @@ from .report import Report
 
 _COLUMNS = ["index", "order", "size", "structure", "generators", "orbits", "solvable", "abelian", "transitive"]
 _COLUMNS += ["characters", "commutation_symmetries", "dimensions"]
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add_sites(parser)
-    parser.add_argument("--order", type=options.positive, help="keep the subgroups of this order")
-    for name in ("solvable", "transitive", "abelian"):
-        parser.add_argument(
-            f"--{name}", action=argparse.BooleanOptionalAction, help=f"keep the {name} ones, or the others"
-        )
-    parser.add_argument(
-        "--letters",
-        type=options.positive,
-        metavar="K",
-        help="add each symmetry class's dimension on K letters",
-    )
-    options.add_workers(parser)
 
 
 def _linear(row: dict[str, Any]) -> int:

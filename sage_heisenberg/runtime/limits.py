@@ -2,16 +2,13 @@
 
 import os
 import re
-import resource
-from contextlib import suppress
 from math import isfinite, log10
-from pathlib import Path
 from typing import Any
 
 from .arguments import brief
+from .machine import usable_memory
 
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _ALWAYS_AFFORDABLE = 100_000
 _chosen_limit: int | None = None
 
@@ -34,7 +31,7 @@ def memory_limit() -> int:
     Return the number of bytes that one job may plan to use.
 
     This is the value given to :func:`set_memory_limit`, or else the environment variable
-    ``SAGE_HEISENBERG_MEMORY``, or else 80% of what the machine, the container and ``ulimit -v`` allow.
+    ``SAGE_HEISENBERG_MEMORY``, or else 80% of what the machine, a container or batch job, and ``ulimit`` allow.
 
     EXAMPLES::
 
@@ -45,7 +42,7 @@ def memory_limit() -> int:
         return _chosen_limit
     if setting := os.environ.get("SAGE_HEISENBERG_MEMORY"):
         return _read_size(setting)
-    return int(0.8 * _available_bytes())
+    return int(0.8 * usable_memory())
 
 
 def set_memory_limit(size: Any) -> None:
@@ -83,20 +80,6 @@ def require_memory(size: float, job: str, advice: str) -> None:
             f"{_format_size(memory_limit())}; {advice}, or raise the limit with set_memory_limit() "
             "or --memory"
         )
-
-
-def _available_bytes() -> int:
-    page = os.sysconf("SC_PAGE_SIZE")
-    bounds = [page * os.sysconf("SC_PHYS_PAGES")]
-    for path in _CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):
-            bounds.append(int(Path(path).read_text()))
-    address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if address_space != resource.RLIM_INFINITY:
-        with suppress(OSError):
-            address_space -= page * int(Path("/proc/self/statm").read_text().split()[0])
-        bounds.append(max(address_space, 0))
-    return min(bounds)
 
 
 def _read_size(size: Any) -> int:

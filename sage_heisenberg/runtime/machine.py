@@ -1,0 +1,76 @@
+"""The cores and the memory that this process may use, which on a shared machine are not all that it has."""
+
+import os
+import resource
+from collections.abc import Iterator
+from contextlib import suppress
+from math import ceil
+from pathlib import Path, PurePosixPath
+
+_PROCESS = Path("/proc/self")
+_MEMORY_FILES = ("memory.max", "memory.high", "memory.limit_in_bytes")  # the last is that of cgroups v1
+_USAGE_FIELDS = {resource.RLIMIT_AS: 0, resource.RLIMIT_DATA: 5}  # where statm counts the pages used of each
+
+
+def usable_cores() -> int:
+    """Return the number of cores that the process's affinity and its control groups' quotas allow."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    for folder in _control_groups("cpu"):
+        quota = _numbers(folder / "cpu.max")
+        if not quota:
+            quota = _numbers(folder / "cpu.cfs_quota_us") + _numbers(folder / "cpu.cfs_period_us")
+        if len(quota) == 2 and min(quota) > 0:
+            time, period = quota
+            cores = min(cores, ceil(time / period))
+    return cores
+
+
+def usable_memory() -> int:
+    """Return the least number of bytes that the machine, the control groups and the resource limits allow."""
+    page = os.sysconf("SC_PAGE_SIZE")
+    bounds = [page * os.sysconf("SC_PHYS_PAGES")]
+    for folder in _control_groups("memory"):
+        for name in _MEMORY_FILES:
+            bounds += _numbers(folder / name)
+    for kind, field in _USAGE_FIELDS.items():
+        limit = resource.getrlimit(kind)[0]
+        if limit != resource.RLIM_INFINITY:
+            usage = _numbers(_PROCESS / "statm")
+            bounds.append(max(limit - page * usage[field], 0) if usage else limit)
+    return min(bounds)
+
+
+def _control_groups(controller: str) -> Iterator[Path]:
+    """Yield the folders of the process's own control group and of its ancestors, in both versions."""
+    own_groups = {}
+    for line in _lines(_PROCESS / "cgroup"):
+        _, controllers, group = line.split(":", 2)
+        if not controllers:
+            own_groups["cgroup2"] = PurePosixPath(group)
+        elif controller in controllers.split(","):
+            own_groups["cgroup"] = PurePosixPath(group)
+    for line in _lines(_PROCESS / "mountinfo"):
+        if " - cgroup" not in line:
+            continue
+        mount, _, file_system = line.partition(" - ")
+        root, mount_point = mount.split()[3:5]
+        version, *_, mount_options = file_system.split()
+        if version not in own_groups or (version == "cgroup" and controller not in mount_options.split(",")):
+            continue
+        group = own_groups[version]
+        # A container mounts only its own part of the tree, whose top is then the limit that we can see.
+        below = group.relative_to(root) if group.is_relative_to(root) and ".." not in group.parts else PurePosixPath()
+        yield from (Path(mount_point, ancestor) for ancestor in (below, *below.parents))
+
+
+def _lines(path: Path) -> list[str]:
+    with suppress(OSError):
+        return os.fsdecode(path.read_bytes()).splitlines()
+    return []
+
+
+def _numbers(path: Path) -> list[int]:
+    """Return a file's integers, or none if it is missing or says ``max``."""
+    with suppress(ValueError):
+        return [int(word) for line in _lines(path) for word in line.split()]
+    return []
