@@ -23,8 +23,8 @@ def _without_noise(operation: Callable[[Holding, Holding], Holding], size: Calla
 
     def cleaned(a: Holding, b: Holding) -> Holding:
         result = operation(a, b)
-        if fields.is_floating(a.field):
-            norms = [abs(complex(holding.norm_squared())) for holding in (result, a, b)]
+        if fields.is_rounded(a.field):
+            norms = [fields.magnitude(holding.norm_squared()) for holding in (result, a, b)]
             if norms[0] < 1e-28 * size(norms[1], norms[2]) < inf:
                 return TermSum(Terms.from_pairs(a.field, a.degree, []))
         return result
@@ -67,15 +67,16 @@ def _vagueness(holding: Holding) -> int:
 
 
 def negligible(norm_squared: Scalar, beside: Scalar) -> bool:
-    if fields.is_floating(norm_squared.parent()):
-        return abs(norm_squared) <= fields.TOLERANCE**2 * abs(beside) and abs(norm_squared) < inf
+    if fields.is_rounded(norm_squared.parent()):
+        size = fields.magnitude(norm_squared)
+        return size <= fields.TOLERANCE**2 * fields.magnitude(beside) and size < inf
     return norm_squared == 0
 
 
 def equal(a: Holding, b: Holding) -> bool:
     if a is b or (isinstance(a, CharacterSum) and isinstance(b, CharacterSum) and a.character == b.character):
         return True
-    if fields.is_floating(a.field):
+    if fields.is_rounded(a.field):
         return negligible(add(a, b.times(-1)).norm_squared(), a.norm_squared())
     if a.is_listed() and b.is_listed():
         return len(a.terms) == len(b.terms) and not len(a.terms + b.terms.times(-1))
@@ -100,6 +101,8 @@ def fingerprint(a: Holding) -> Scalar:
         left, right = (FieldMatrix.read([[base**k for k in range(size)]]).over(a.field) for base in (1009, 1013))
         images = sum((b.acting_on(right) for b in a.blocks([shape]).values()), right.times(-value))
         value += (images @ left.transpose()).entry(0, 0)
+    if fields.is_polynomial(a.field):
+        value = value.constant_coefficient()
     polynomial = value.minpoly()
     return fields.QQ(-polynomial[polynomial.degree() - 1] / polynomial.degree())  # the mean of the conjugates
 
@@ -109,7 +112,7 @@ def occurring_shapes(a: Holding, rows: int | None = None, beside: Holding | None
     if isinstance(a, CharacterSum):
         return a.support(rows)
     blocks = a.all_blocks(rows)
-    if not fields.is_floating(a.field):
+    if not fields.is_rounded(a.field):
         return list(blocks)
     whole = (beside or a).norm_squared() * factorial(a.degree)
     return [s for s, block in blocks.items() if not negligible(block.norm_squared() * dimension(s), whole)]
@@ -117,7 +120,7 @@ def occurring_shapes(a: Holding, rows: int | None = None, beside: Holding | None
 
 def vanishes_on_spins(a: Holding, letters: int, beside: Holding) -> bool:
     """Return whether ``a`` lies in the ideal J₀."""
-    if a.is_listed() and len(a.terms) <= 200 and not fields.is_floating(a.field):
+    if a.is_listed() and len(a.terms) <= 200 and not fields.is_rounded(a.field):
         return multiply(a, a.star().conjugate()).spin_trace(letters) == 0
     return not occurring_shapes(a, letters, beside)
 
@@ -126,17 +129,18 @@ def has_total_trace_one(a: Holding) -> bool:
     """Return whether the traces of the blocks add up to 1, supposing that they are ranks."""
     # N! times the coefficient of 1 is Σ d · rank, and no d is above √N!: that spares listing the shapes.
     order, unit = factorial(a.degree), a.coefficient(tuple(range(a.degree)))
-    if not unit or abs(complex(unit * isqrt(order))) > 1.5:
+    if not unit or fields.magnitude(unit * isqrt(order)) > 1.5:
         return False
     shapes = list_shapes(a.degree) if isinstance(a, TermSum) else a.support()
-    return abs(complex(sum(map(a.trace, shapes)) - 1)) < 0.5
+    return fields.magnitude(sum(map(a.trace, shapes), -a.field.one())) < 0.5
 
 
 def invert(a: Holding) -> Holding:
     if a.scalar() == 0:
         raise ZeroDivisionError("division of a symmetry operator by zero")
-    if a.is_listed() and len(a.terms) == 1:
-        return a.star().times(~(a.terms.values()[0] ** 2))
+    if a.is_listed() and len(a.terms) == 1 and (value := a.terms.values()[0]).is_unit():
+        return a.star().times(a.field(~(value**2)))
+    fields.require_numbers(a.field, "an inverse")
     blocks = a.all_blocks()
     return BlockSum(a.degree, a.field, (_inverse_block(s, blocks.get(s)) for s in list_shapes(a.degree)))
 

@@ -118,7 +118,7 @@ class ScalarBlock(Block):
         return self
 
     def conjugate(self) -> Block:
-        return ScalarBlock(self.shape, self.value.conjugate())
+        return ScalarBlock(self.shape, fields.conjugate(self.value))
 
     def trace(self) -> Scalar:
         return self.value * dimension(self.shape)
@@ -181,7 +181,7 @@ class ThinBlock(Block):
     def over(self, field: Field) -> Block:
         thin = ThinBlock(self.shape, tuple((c.over(field), r.over(field)) for c, r in self.pieces))
         # Rounding would turn a difference of thin blocks into noise that no test could tell from zero.
-        return DenseBlock(self.shape, thin.dense()) if fields.is_floating(field) else thin
+        return DenseBlock(self.shape, thin.dense()) if fields.is_rounded(field) else thin
 
     def times(self, scalar: Scalar) -> Block:
         return ThinBlock(self.shape, tuple((columns, rows.times(scalar)) for columns, rows in self.pieces))
@@ -204,6 +204,8 @@ class ThinBlock(Block):
 
     def spanning_columns(self) -> FieldMatrix:
         columns, rows = self.factors()
+        if fields.is_polynomial(rows.field):
+            return self.dense()
         return columns.transpose() @ rows.select(columns=skeleton(rows)[1])
 
     def __bool__(self) -> bool:
@@ -228,9 +230,9 @@ class ProjectionBlock(ThinBlock):
         return ((column.times(~(self.vector @ column.transpose()).entry(0, 0)), self.vector),)
 
     def over(self, field: Field) -> Block:
-        return (
-            super().over(field) if fields.is_floating(field) else ProjectionBlock(self.shape, self.vector.over(field))
-        )
+        if fields.is_floating(field) or fields.is_polynomial(field):
+            return super().over(field)
+        return ProjectionBlock(self.shape, self.vector.over(field))
 
     def equals(self, other: Block) -> bool:
         if not isinstance(other, ProjectionBlock):

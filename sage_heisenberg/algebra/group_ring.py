@@ -61,7 +61,7 @@ class SymmetryOperators(UniqueRepresentation, Parent):
 
     - ``N`` -- the number of sites
     - ``base_ring`` -- ``QQ``, a cyclotomic or other CM or totally real field, ``AA``, ``QQbar``, ``RDF``
-      or ``CDF``
+      or ``CDF``; or a polynomial ring over one of these, whose variables count as real
 
     A group ``G`` may be a Sage permutation group, a list or string of generators, or one of the names
     ``"cyclic"``, ``"dihedral"``, ``"alternating"``, ``"symmetric"`` and ``"trivial"``.
@@ -257,7 +257,7 @@ class SymmetryOperators(UniqueRepresentation, Parent):
     def _descended(self, matrix: FieldMatrix) -> FieldMatrix:
         """Bring a block back to the base ring if the square roots of the orthogonal form have cancelled."""
         try:
-            return matrix.over(self.base_ring()) if fields.is_algebraic(matrix.field) else matrix
+            return matrix.over(self.base_ring()) if fields.is_algebraic(fields.constants(matrix.field)) else matrix
         except (TypeError, ValueError):
             return matrix
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..exact.fields import Field, Scalar
 from ..fourier.matrices import permutation_matrices
+from ..fourier.parameters import blocks_of_terms, terms_of_blocks
 from ..fourier.terms import Terms, require_dense
-from ..fourier.transform import character_block_by_classes, inverse_transform, transform
+from ..fourier.transform import character_block_by_classes
 from ..groups.characters import Character
 from ..groups.permutations import list_shapes
 from ..groups.symmetric_characters import symmetric_character
@@ -119,7 +120,7 @@ class TermSum(Holding):
     def _compute_blocks(self, shapes: list[Shape]) -> dict[Shape, Block]:
         if (value := self.scalar()) is not None:
             return {shape: ScalarBlock(shape, value) for shape in shapes}
-        return {shape: DenseBlock(shape, matrix) for shape, matrix in transform(self.terms, shapes).items()}
+        return {shape: DenseBlock(shape, matrix) for shape, matrix in blocks_of_terms(self.terms, shapes).items()}
 
     def coefficient(self, permutation: Images) -> Scalar:
         return self.terms.coefficient(permutation)
@@ -152,7 +153,7 @@ class BlockSum(Holding):
     def terms(self) -> Terms:
         if self._blocks:
             require_dense(self.degree, self.field)
-        return inverse_transform(self.degree, self.field, {s: b.dense() for s, b in self._blocks.items()})
+        return terms_of_blocks(self.degree, self.field, {s: b.dense() for s, b in self._blocks.items()})
 
     def is_listed(self) -> bool:
         return False
@@ -225,7 +226,7 @@ class CharacterSum(Holding):
         averaged = 2 * sum(map(len, self.character._group.transversals)) + len(self.character._classes.sizes)
         dense_enough = self.degree <= 11 and sum(dimension(s) ** 2 for s in proper) * 20 > factorial(self.degree)
         if proper and (self._order <= 2 * averaged or dense_enough):
-            matrices = transform(self.terms, proper)
+            matrices = blocks_of_terms(self.terms, proper)
         else:
             matrices = {s: character_block_by_classes(self.character, s).over(self.field) for s in proper}
         blocks: dict[Shape, Block] = {shape: DenseBlock(shape, matrix) for shape, matrix in matrices.items()}

@@ -12,10 +12,7 @@ from .holdings import BlockSum, CharacterSum, Holding
 
 
 def require_exact(a: Holding, job: str) -> None:
-    if fields.is_floating(a.field):
-        raise ValueError(
-            f"{job} depends on ranks, which floating point cannot decide; give exact coefficients, such as 1/2 for 0.5"
-        )
+    fields.require_ranks(a.field, job)
 
 
 def projection(block: Block, orthogonal: bool) -> Block:

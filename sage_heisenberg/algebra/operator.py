@@ -73,7 +73,7 @@ class SymmetryOperator(AlgebraElement):
         return show_operator(self._holding, as_latex=True)
 
     def __hash__(self) -> int:
-        if fields.is_floating(self.base_ring()):
+        if fields.is_rounded(self.base_ring()):
             raise TypeError("floating-point operators are compared with a tolerance, so they have no hash")
         return hash(arithmetic.fingerprint(self._holding))
 

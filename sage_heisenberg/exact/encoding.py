@@ -7,6 +7,7 @@ from typing import Any
 
 from sage.rings.integer import Integer
 from sage.rings.number_field.number_field import CyclotomicField, NumberField, NumberField_cyclotomic
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
@@ -17,6 +18,7 @@ from .fields import Field, Scalar
 from .matrices import FieldMatrix, matrix_space
 
 _NAMED_FIELDS = {"QQ": QQ, "AA": AA, "QQbar": QQbar, "RDF": fields.RDF, "CDF": fields.CDF}
+_LARGEST_EXPONENT = 2**15 - 1  # Singular's limit
 _RATIONAL = re.compile(r"-?(0|[1-9][0-9]*)(/[1-9][0-9]*)?")
 
 
@@ -24,6 +26,8 @@ def encode_field(field: Field) -> Any:
     for name, named in _NAMED_FIELDS.items():
         if field is named:
             return name
+    if fields.is_polynomial(field):
+        return {"parameters": list(fields.parameters(field)), "constants": encode_field(field.base_ring())}
     if isinstance(field, NumberField_cyclotomic) and field is CyclotomicField(field.conductor()):
         return {"cyclotomic": int(field.conductor())}
     embedded = QQbar.has_coerce_map_from(field)
@@ -37,6 +41,8 @@ def encode_field(field: Field) -> Any:
 def decode_field(data: Any) -> Field:
     if isinstance(data, str):
         return _NAMED_FIELDS[data]
+    if "parameters" in data:
+        return _decode_polynomial_ring(data["parameters"], decode_field(data["constants"]))
     if "cyclotomic" in data:
         conductor = read_integer(data["cyclotomic"], "the order of a root of unity", least=1)
         require_memory(100 * conductor**2, f"the cyclotomic field of order {conductor}", "use a smaller field")
@@ -50,6 +56,24 @@ def decode_field(data: Any) -> Field:
     return fields.coefficient_field(NumberField(polynomial, data["name"], embedding=root))
 
 
+def _decode_polynomial_ring(names: Any, field: Field) -> Field:
+    if not isinstance(names, list) or not names or not all(isinstance(n, str) and n.isidentifier() for n in names):
+        raise ValueError(f"{brief(names)} is not a list of names for parameters")
+    return fields.coefficient_field(PolynomialRing(field, names))
+
+
+def _decode_polynomial(ring: Field, data: Any) -> Scalar:
+    if not isinstance(data, list):
+        raise ValueError(f"{brief(data)} is not a list of monomials")
+    coefficients = {}
+    for powers, value in data:
+        exponents = tuple(read_integer(power, "an exponent", least=0) for power in powers)
+        if len(exponents) != ring.ngens() or exponents in coefficients or max(exponents) > _LARGEST_EXPONENT:
+            raise ValueError(f"{brief(powers)} is not the list of exponents of a further monomial in {ring.gens()}")
+        coefficients[exponents] = decode_scalar(ring.base_ring(), value)
+    return fields.from_monomials(ring, coefficients)
+
+
 def _sorted_roots(polynomial: Any) -> list[Scalar]:
     return sorted(polynomial.roots(QQbar, multiplicities=False))
 
@@ -57,6 +81,9 @@ def _sorted_roots(polynomial: Any) -> list[Scalar]:
 def encode_scalar(field: Field, value: Scalar) -> Any:
     if field is QQ:
         return str(value)
+    if fields.is_polynomial(field):
+        terms = sorted(fields.monomials(field(value)).items())
+        return [[list(powers), encode_scalar(field.base_ring(), number)] for powers, number in terms]
     if fields.is_extension(field):
         return encode_scalars(QQ, value.list())
     if fields.is_floating(field):
@@ -74,6 +101,8 @@ def decode_scalar(field: Field, data: Any) -> Scalar:
             raise ValueError(f"{brief(data)} is not a rational number")
         numerator, _, denominator = data.partition("/")
         return Integer(numerator) / Integer(denominator or 1)
+    if fields.is_polynomial(field):
+        return _decode_polynomial(field, data)
     if fields.is_extension(field):
         return field(decode_scalars(QQ, data))
     if fields.is_floating(field):

@@ -2,9 +2,10 @@
 
 A number field is a vector space over ℚ, and all work on it is done one rational coordinate at a time.
 The other fields (``AA``, ``QQbar``, ``RDF``, ``CDF``) count as their own single coordinate.
+So do polynomial rings in real parameters, which stand in for a field wherever nothing is divided.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache, reduce
 from math import lcm
@@ -24,6 +25,9 @@ from sage.rings.number_field.number_field import (
     NumberField_absolute,
     NumberField_cyclotomic,
 )
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
 from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
@@ -36,6 +40,7 @@ from ..runtime.arguments import brief, refuse_group_algebra
 
 Field = Any
 Scalar = Any
+Exponents = tuple[int, ...]  # of a monomial, one for each parameter
 
 TOLERANCE = 1e-10  # floating-point objects are equal if they differ by less, relative to their norms
 
@@ -50,6 +55,69 @@ def is_algebraic(field: Field) -> bool:
 
 def is_extension(field: Field) -> bool:
     return isinstance(field, NumberField_absolute)
+
+
+def is_polynomial(ring: Field) -> bool:
+    return isinstance(ring, PolynomialRing_commutative | MPolynomialRing_base)
+
+
+def constants(ring: Field) -> Field:
+    """Return the field under a polynomial ring, or the field itself."""
+    return ring.base_ring() if is_polynomial(ring) else ring
+
+
+def parameters(ring: Field) -> tuple[str, ...]:
+    return ring.variable_names() if is_polynomial(ring) else ()
+
+
+def is_rounded(ring: Field) -> bool:
+    """Return whether the ring is a floating-point field, or has polynomials over one."""
+    return is_floating(constants(ring))
+
+
+def monomials(polynomial: Scalar) -> dict[Exponents, Scalar]:
+    if isinstance(polynomial.parent(), PolynomialRing_commutative):
+        return {(int(power),): value for power, value in polynomial.dict().items()}
+    return {tuple(map(int, powers)): value for powers, value in polynomial.dict().items()}
+
+
+def from_monomials(ring: Field, coefficients: Mapping[Exponents, Scalar]) -> Scalar:
+    if isinstance(ring, PolynomialRing_commutative):
+        return ring({power: value for (power,), value in coefficients.items()})
+    return ring(dict(coefficients))
+
+
+def conjugate(value: Scalar) -> Scalar:
+    """Return the complex conjugate; parameters are real."""
+    ring = value.parent()
+    if not is_polynomial(ring):
+        return value.conjugate()
+    if ring.base_ring() is QQ:
+        return value
+    return from_monomials(ring, {powers: number.conjugate() for powers, number in monomials(value).items()})
+
+
+def magnitude(value: Scalar) -> float:
+    """Return the absolute value of a number, or the sum of those of a polynomial's coefficients."""
+    numbers = monomials(value).values() if is_polynomial(value.parent()) else [value]
+    return sum(abs(complex(number)) for number in numbers)
+
+
+def require_ranks(ring: Field, job: str) -> None:
+    """Refuse the rings in which a rank cannot be decided."""
+    require_numbers(ring, job)
+    if is_floating(ring):
+        raise ValueError(
+            f"{job} depends on ranks, which floating point cannot decide; give exact coefficients, such as 1/2 for 0.5"
+        )
+
+
+def require_numbers(ring: Field, job: str) -> None:
+    if is_polynomial(ring):
+        raise ValueError(
+            f"{job} depends on ranks, which change with the values of {brief(ring.gens())}; "
+            "put numbers in their place first, with subs()"
+        )
 
 
 def degree(field: Field) -> int:
@@ -88,6 +156,11 @@ def _coefficient_field(ring: Any) -> Field:
         )
     if ring is ZZ or ring is QQ:
         return QQ
+    if is_polynomial(ring):
+        below = _coefficient_field(ring.base_ring())
+        if below is ring.base_ring() and not is_polynomial(below):
+            return ring
+        return PolynomialRing(constants(below), parameters(below) + parameters(ring))
     if is_floating(ring) or is_algebraic(ring) or isinstance(ring, NumberField_cyclotomic):
         return ring
     if is_extension(ring) and (ring.is_totally_real() or ring.is_CM()):
@@ -98,7 +171,7 @@ def _coefficient_field(ring: Any) -> Field:
         return QQbar
     raise ValueError(
         f"coefficients in {ring} are not supported; use QQ, a cyclotomic field, AA or QQbar, "
-        "or RDF or CDF for floating point"
+        "RDF or CDF for floating point, or polynomials over one of these"
     )
 
 
@@ -109,6 +182,8 @@ def widest_field(ring: Any) -> Field:
 
 @lru_cache(maxsize=256)
 def common_field(first: Field, second: Field) -> Field:
+    if is_polynomial(first) or is_polynomial(second):
+        return _common_polynomial_ring(first, second)
     if is_floating(first) or is_floating(second):
         return RDF if RDF.has_coerce_map_from(first) and RDF.has_coerce_map_from(second) else CDF
     for larger, smaller in ((first, second), (second, first)):
@@ -119,6 +194,15 @@ def common_field(first: Field, second: Field) -> Field:
     if QQbar.has_coerce_map_from(first) and QQbar.has_coerce_map_from(second):
         return QQbar
     raise TypeError(f"no field is known to hold both {first} and {second}; give them complex embeddings")
+
+
+def _common_polynomial_ring(first: Field, second: Field) -> Field:
+    field = common_field(constants(first), constants(second))
+    names = {*parameters(first), *parameters(second)}
+    for ring in (first, second):
+        if names == set(parameters(ring)):
+            return ring if ring.base_ring() is field else ring.change_ring(field)
+    return PolynomialRing(field, sorted(names))
 
 
 def read_scalar(value: Any) -> Scalar:
@@ -132,7 +216,7 @@ def read_scalar(value: Any) -> Scalar:
     if isinstance(number.parent(), SymbolicRing):
         number = _evaluated(number)
     number = coefficient_field(number.parent())(number)
-    if is_floating(number.parent()) and not np.isfinite(complex(number)):
+    if is_rounded(number.parent()) and not np.isfinite(magnitude(number)):
         raise ValueError(f"a coefficient must be finite, not {value}")
     return number
 
@@ -143,13 +227,17 @@ def _evaluated(expression: Any) -> Scalar:
             return field(expression)
         except (TypeError, ValueError, NotImplementedError):
             continue
-    raise TypeError(f"a coefficient must be a number, not the expression {expression}")
+    raise TypeError(
+        f"a coefficient must be a number, not the expression {expression}; "
+        "for a parameter, use a variable of a polynomial ring such as QQ['t']"
+    )
 
 
 def read_scalars(values: Iterable[Any], least: Field = QQ) -> tuple[Field, list[Scalar]]:
     """Return the smallest field above ``least`` that holds the values, and the values in it."""
     numbers = [v if type(v) in (int, Integer, Rational) else read_scalar(v) for v in values]
-    field = reduce(common_field, {v.parent() for v in numbers if type(v) not in (int, Integer)}, least)
+    rings = dict.fromkeys(v.parent() for v in numbers if type(v) not in (int, Integer))
+    field = reduce(common_field, rings, least)
     return field, [field(number) for number in numbers]
 
 

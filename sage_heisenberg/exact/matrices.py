@@ -213,6 +213,9 @@ class FieldMatrix:
     def conjugate(self) -> "FieldMatrix":
         if fields.ground(self.field) is QQ:
             return _expand(self.field, self.parts, fields.conjugate_basis(self.field))
+        if fields.is_polynomial(self.field):
+            entries = [fields.conjugate(entry) for entry in self.entries()]
+            return FieldMatrix.from_entries(self.field, self.nrows(), self.ncols(), entries)
         return FieldMatrix(self.field, [self.parts[0].conjugate()])
 
     def dagger(self) -> "FieldMatrix":

@@ -50,6 +50,10 @@ def _converted(shape: Shape, block: FieldMatrix, form: str, exact: bool, back: b
     if form == "natural":
         left, right = natural_basis_change(shape)[:: -1 if back else 1]
         return left.over(block.field) @ block @ right.over(block.field)
+    if fields.is_polynomial(block.field) and (not exact or fields.is_rounded(block.field)):
+        rounded = block.over(fields.common_field(fields.RDF, block.field))
+        scales = basis_lengths(shape) ** (-1 if back else 1)
+        return rounded.rows_scaled(scales.tolist()).columns_scaled((1 / scales).tolist())
     if not exact or fields.is_floating(block.field):
         scales = basis_lengths(shape) ** (-1 if back else 1)
         return FieldMatrix.from_numpy(scales[:, None] * block.to_numpy() / scales)

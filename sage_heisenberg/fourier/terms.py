@@ -133,7 +133,7 @@ class Terms:
     def conjugate(self) -> "Terms":
         if fields.ground(self.field) is QQ:
             return self._mapped(self.field, fields.conjugate_basis(self.field))
-        return self._with_values(self.field, [value.conjugate() for value in self.values()])
+        return self._with_values(self.field, [fields.conjugate(value) for value in self.values()])
 
     def star(self) -> "Terms":
         return Terms.collect(self.field, inverses(self.images), self.numerators, self.denominator)

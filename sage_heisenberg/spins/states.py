@@ -62,7 +62,7 @@ class SpinState(ModuleElement):
         return bool(self._amplitudes)
 
     def __hash__(self) -> int:
-        if fields.is_floating(self.base_ring()):
+        if fields.is_rounded(self.base_ring()):
             raise TypeError("floating-point states are compared with a tolerance, so they have no hash")
         return hash(frozenset(self._amplitudes))
 
@@ -125,7 +125,8 @@ class SpinState(ModuleElement):
             raise TypeError(f"the scalar product needs a state, not {brief(other)}")
         space = self.parent()._over(other.base_ring())
         ours, theirs = space(self)._amplitudes, space(other)._amplitudes
-        return space.base_ring()(sum(ours[word] * theirs[word].conjugate() for word in ours.keys() & theirs.keys()))
+        shared = ours.keys() & theirs.keys()
+        return space.base_ring()(sum(ours[word] * fields.conjugate(theirs[word]) for word in shared))
 
     def to_vector(self) -> Any:
         """
@@ -174,5 +175,6 @@ class SpinState(ModuleElement):
         return smallest_class_idempotent(self.parent()._degree, self.base_ring(), self._amplitudes)
 
     def _require_exact(self) -> None:
+        fields.require_numbers(self.base_ring(), "a state's symmetry")
         if fields.is_floating(self.base_ring()):
             raise ValueError("floating point cannot decide a state's symmetry; give exact amplitudes")
