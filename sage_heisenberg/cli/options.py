@@ -1,7 +1,6 @@
 """Options that several commands share, and the workers that they ask for. Nothing here may import Sage."""
 
 import argparse
-import os
 import re
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -13,8 +12,7 @@ from typing import Any, NoReturn
 from ..exact.parsing import parse_rational
 from ..runtime.machine import usable_cores
 from ..runtime.relay import kill_children
-
-_THREAD_VARIABLES = ("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")
+from ..runtime.shares import share_cores
 
 
 class Parser(argparse.ArgumentParser):
@@ -86,10 +84,8 @@ def workers(arguments: argparse.Namespace, worthwhile: bool = False) -> Iterator
         with distributed.Client(arguments.scheduler, timeout=10) as client:
             yield client.get_executor(pure=False)
     elif jobs > 1:
-        for name in _THREAD_VARIABLES:
-            os.environ.setdefault(name, str(max(1, usable_cores() // jobs)))
         # Each thread feeds a process of its own which, unlike a process pool's, ends if we are killed.
-        with ThreadPoolExecutor(jobs) as executor:
+        with ThreadPoolExecutor(jobs, initializer=share_cores, initargs=(jobs,)) as executor:
             try:
                 yield executor
             finally:

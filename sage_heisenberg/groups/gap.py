@@ -7,6 +7,7 @@ from sage.libs.gap.element import GapElement
 from sage.libs.gap.libgap import libgap
 
 from ..kernels.combinatorics.permutations import Images
+from ..runtime.threads import require_main_thread
 
 
 @lru_cache(maxsize=64)
@@ -15,6 +16,7 @@ def _function(code: str) -> GapElement:
 
 
 def call(code: str, *arguments: Any) -> GapElement:
+    require_main_thread()
     return _function(code)(*arguments)
 
 

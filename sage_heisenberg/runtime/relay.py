@@ -10,12 +10,22 @@ import signal
 import subprocess
 import sys
 import threading
+import traceback
 import weakref
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import IO, Any
 
 from .limits import set_memory_limit
+from .shares import thread_settings
+
+# The child takes our search path before it imports anything, so that it finds the modules that we found.
+_START = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import _serve; _serve(int(sys.argv[1]))"
+try:
+    _FIRST_FOLDER = os.getcwd()  # what a relative entry of the search path meant when we were imported
+except OSError:
+    _FIRST_FOLDER = os.sep
 
 _local = threading.local()
 _children: "weakref.WeakSet[_Child]" = weakref.WeakSet()
@@ -38,49 +48,89 @@ def kill_children() -> None:
 
 class _Child:
     def __init__(self) -> None:
-        self.process: Any = subprocess.Popen(
-            [sys.executable, "-c", f"from {__name__} import _serve; _serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-        )
-        weakref.finalize(self, _stop, self.process)
+        flags = subprocess._args_from_interpreter_flags()  # type: ignore[attr-defined]  # as multiprocessing does
+        search_path = [os.path.join(_FIRST_FOLDER, entry) for entry in sys.path]
+        environment = os.environ | thread_settings()
+        ours, theirs = os.pipe()  # for the answers alone: GAP and others print where they like
+        self._answers = os.fdopen(ours, "rb")
+        try:
+            self.process: Any = subprocess.Popen(
+                [sys.executable, *flags, "-P", "-c", _START, str(theirs), *search_path],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                pass_fds=[theirs],
+                env=environment,
+            )
+        finally:
+            os.close(theirs)
+        self._last_words: deque[str] = deque(maxlen=1)
+        self._echo = threading.Thread(target=_echo, args=(self.process.stdout, self._last_words), daemon=True)
+        self._echo.start()
+        weakref.finalize(self, _stop, self.process, self._answers)
         _children.add(self)
 
     def call(self, request: Any) -> Any:
+        message = pickle.dumps(request)
         try:
-            pickle.dump(request, self.process.stdin)
+            self.process.stdin.write(message)
             self.process.stdin.flush()
-            result, error = pickle.load(self.process.stdout)
+            result, error, trace = pickle.load(self._answers)
         except (EOFError, BrokenPipeError, pickle.UnpicklingError):
-            raise RuntimeError(
-                f"a worker process died with status {self.process.wait()}; it may have run out of memory"
-            ) from None
+            raise RuntimeError(f"a worker process {self._cause_of_death()}") from None
         if error is not None:
-            raise error
+            raise error from RuntimeError(f"in a worker process:\n{trace}")
         return result
 
+    def _cause_of_death(self) -> str:
+        status = self.process.wait()
+        self._echo.join(timeout=5)
+        if status == -signal.SIGKILL:
+            return "was killed; it may have run out of memory"
+        ending = f"ended with status {status}" if status >= 0 else f"died ({signal.strsignal(-status)})"
+        return ": ".join([ending, *self._last_words])
 
-def _stop(process: Any) -> None:
+
+def _echo(output: IO[bytes], last_words: deque[str]) -> None:
+    """Pass on what a child prints, and keep the last line, which names the error if it dies."""
+    with output:
+        for line in output:
+            if any(map(str.isalpha, text := line.decode(errors="replace").strip())):
+                last_words.append(text)
+            with suppress(OSError):
+                os.write(2, line)
+
+
+def _stop(process: Any, answers: IO[bytes]) -> None:
     process.kill()
-    with suppress(OSError, ValueError):
-        process.communicate()
+    process.wait()
+    answers.close()
+    with suppress(OSError):
+        process.stdin.close()
 
 
-def _serve() -> None:
+def _serve(descriptor: int) -> None:
     """Answer requests until the parent closes the pipe, which it also does by dying."""
     for number in (signal.SIGINT, signal.SIGPIPE):
         signal.signal(number, signal.SIG_DFL)
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what GAP prints must not mix with the answers
+    os.set_inheritable(descriptor, False)
+    answers = os.fdopen(descriptor, "wb")
     while True:
         try:
             request = pickle.load(sys.stdin.buffer)
         except EOFError:
             return
         try:
-            answer: tuple[Any, Exception | None] = call_on_main_thread(*request), None
+            answer = pickle.dumps((call_on_main_thread(*request), None, ""))
         except Exception as error:
-            answer = None, error if type(error).__module__ in sys.modules else RuntimeError(repr(error))
-        pickle.dump(answer, answers)
+            answer = pickle.dumps((None, _portable(error), traceback.format_exc()))
+        answers.write(answer)
         answers.flush()
+
+
+def _portable(error: Exception) -> Exception:
+    """Return the error, or its words if it would not survive the way to the parent."""
+    try:
+        return pickle.loads(pickle.dumps(error))
+    except Exception:
+        return RuntimeError(f"{type(error).__name__}: {error}")

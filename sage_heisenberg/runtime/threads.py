@@ -10,20 +10,40 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from functools import lru_cache
+from threading import current_thread, main_thread
 from typing import TypeVar
 
 from numba import config
+
+from .machine import usable_cores
 
 Result = TypeVar("Result")
 
 # Below this many multiply-adds, waking a thread costs more than it saves.
 _WORK_PER_THREAD = 400_000
 _inside_task = ContextVar("inside_task", default=False)  # nested work stays on its thread
+_cores = lru_cache(maxsize=1)(usable_cores)
+
+
+def thread_count() -> int:
+    """Return the most threads that kernels use: ``NUMBA_NUM_THREADS``, or else one for each usable core."""
+    if "NUMBA_NUM_THREADS" in os.environ:
+        return config.NUMBA_NUM_THREADS
+    return min(config.NUMBA_NUM_THREADS, _cores())
+
+
+def require_main_thread() -> None:
+    """Refuse to go on where GAP or PARI would crash the process."""
+    if current_thread() is not main_thread():
+        raise RuntimeError(
+            "sage_heisenberg works only on the main thread, because GAP and PARI crash on any other; "
+            "use processes, as with ProcessPoolExecutor, or pass your thread pool as executor="
+        )
 
 
 @lru_cache(maxsize=1)
 def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(config.NUMBA_NUM_THREADS, thread_name_prefix="sage_heisenberg")
+    return ThreadPoolExecutor(thread_count(), thread_name_prefix="sage_heisenberg")
 
 
 os.register_at_fork(after_in_child=_pool.cache_clear)
@@ -31,7 +51,7 @@ os.register_at_fork(after_in_child=_pool.cache_clear)
 
 def in_parallel(task: Callable[[int, int], Result], work: int) -> list[Result]:
     """Return ``task(part, parts)`` for every part, on as many threads as ``work`` deserves."""
-    parts = max(1, min(config.NUMBA_NUM_THREADS, work // _WORK_PER_THREAD))
+    parts = max(1, min(thread_count(), work // _WORK_PER_THREAD))
     if parts == 1 or _inside_task.get():
         return [task(0, 1)]
 

@@ -44,6 +44,5 @@ def test_another_program_keeps_its_options_and_starts_sage(tmp_path):
 )
 def test_a_worthwhile_job_gets_every_core_unless_told_otherwise(jobs, worthwhile, size, monkeypatch):
     monkeypatch.setattr(options, "usable_cores", lambda: 4)
-    monkeypatch.setattr(os, "environ", dict(os.environ))
     with options.workers(Namespace(jobs=jobs, scheduler=None), worthwhile) as executor:
         assert getattr(executor, "_max_workers", 0) == size

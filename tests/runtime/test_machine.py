@@ -1,0 +1,83 @@
+"""Limits on a shared machine, read from mock control groups."""
+
+import os
+import resource
+
+import pytest
+
+from sage_heisenberg import memory_limit
+from sage_heisenberg.runtime import machine, threads
+
+MB = 10**6
+UNLIMITED_V1 = 9223372036854771712
+
+
+@pytest.fixture
+def mock(tmp_path, monkeypatch):
+    """Return a function that lays out the process's groups, one mount and its files, on 64 of 128 cores."""
+    monkeypatch.setattr(machine, "_PROCESS", tmp_path)
+    monkeypatch.setattr(os, "cpu_count", lambda: 128)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda pid: set(range(64)), raising=False)
+    monkeypatch.setattr(resource, "getrlimit", lambda kind: (resource.RLIM_INFINITY,) * 2)
+    monkeypatch.delenv("SAGE_HEISENBERG_MEMORY", raising=False)
+
+    def lay_out(groups, file_system, files, root="/"):
+        (tmp_path / "cgroup").write_text(groups + "\n")
+        mounts = f"20 1 8:1 / / rw - ext4 /dev/sda rw\n30 20 0:26 {root} {tmp_path}/fs rw shared:4 - {file_system}\n"
+        (tmp_path / "mountinfo").write_text(mounts)
+        for name, value in files.items():
+            (tmp_path / "fs" / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / "fs" / name).write_text(f"{value}\n")
+
+    return lay_out
+
+
+@pytest.mark.parametrize("tightest", ["", "slurm/", "slurm/job/", "slurm/job/step/"])
+@pytest.mark.parametrize(
+    ("groups", "file_system", "name", "unlimited"),
+    [
+        ("0::/slurm/job/step", "cgroup2 cgroup2 rw", "memory.max", "max"),
+        ("5:cpu:/x\n4:memory:/slurm/job/step\n0::/", "cgroup cgroup rw,memory", "memory.limit_in_bytes", UNLIMITED_V1),
+    ],
+)
+def test_the_least_limit_of_the_group_and_its_ancestors(mock, tightest, groups, file_system, name, unlimited):
+    limits = {"slurm/": 900 * MB, "slurm/job/step/": unlimited, "slurm/other/": MB} | {tightest: 400 * MB}
+    mock(groups, file_system, {folder + name: limit for folder, limit in limits.items()})
+    assert memory_limit() == 320 * MB
+
+
+@pytest.mark.parametrize(("group", "limit"), [("/pod/box/task", 300), ("/pod/box", 500), ("/../elsewhere", 500)])
+def test_a_container_that_mounts_part_of_the_tree(mock, group, limit):
+    mock(f"0::{group}", "cgroup2 none rw", {"memory.max": 500 * MB, "task/memory.max": 300 * MB}, root="/pod/box")
+    assert machine.usable_memory() == limit * MB
+
+
+@pytest.mark.parametrize(("kind", "pages"), [(resource.RLIMIT_AS, 900), (resource.RLIMIT_DATA, 400)])
+def test_resource_limits_less_what_is_in_use(mock, tmp_path, monkeypatch, kind, pages):
+    monkeypatch.setattr(resource, "getrlimit", lambda asked: (200 * MB if asked == kind else resource.RLIM_INFINITY, 0))
+    assert machine.usable_memory() == 200 * MB  # a system without /proc
+    (tmp_path / "statm").write_text("900 100 50 1 0 400 0\n")
+    assert machine.usable_memory() == 200 * MB - pages * resource.getpagesize()
+
+
+@pytest.mark.parametrize(
+    ("groups", "file_system", "files", "cores"),
+    [
+        ("0::/a/b", "cgroup2 none rw", {"a/b/cpu.max": "max 100000"}, 64),
+        ("0::/a/b", "cgroup2 none rw", {"a/b/cpu.max": "800000 100000", "a/cpu.max": "250000 100000"}, 3),
+        ("3:cpu,cpuacct:/a", "cgroup none rw,cpu,cpuacct", {"a/cpu.cfs_quota_us": 50, "a/cpu.cfs_period_us": 100}, 1),
+        ("3:cpu,cpuacct:/a", "cgroup none rw,cpu,cpuacct", {"a/cpu.cfs_quota_us": -1, "a/cpu.cfs_period_us": 100}, 64),
+    ],
+)
+def test_cores_follow_the_affinity_and_the_quota(mock, groups, file_system, files, cores):
+    mock(groups, file_system, files)
+    assert machine.usable_cores() == cores
+
+
+def test_kernels_keep_to_the_quota_unless_told_otherwise(monkeypatch):
+    monkeypatch.setattr(threads, "_cores", lambda: 3)
+    monkeypatch.setattr(threads.config, "NUMBA_NUM_THREADS", 8)
+    monkeypatch.delenv("NUMBA_NUM_THREADS", raising=False)
+    assert threads.thread_count() == 3
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "8")
+    assert threads.thread_count() == 8
