@@ -6,12 +6,17 @@ from typing import NamedTuple
 
 from ..exact.parsing import is_number
 from ..runtime.arguments import brief
+from .terms import is_usual_name
 from .text_tables import Line, split
 
 _SITE = re.compile(r"[ijuvab]|from|to|source|target|src|dst|start|end|(site|node|spin|vertex|s)[12ijab]?|i[12]")
 _WORDS = {"a", "from", "to", "start", "end", "site", "node", "spin", "vertex"}  # names of sites that prose has too
 _COUPLING = re.compile(r"jij|j\d|j(ex|mev|ev|k|kb)|w|weight|coupling|couplingj|strength|exchange|value")
 _IGNORED = re.compile(r"|unnamed0|index|id|no|bond|label|name|comments?|notes?|remarks?")
+_REMARKS = re.compile(r"kind|type|class|group")
+_OTHER_QUANTITY = re.compile(
+    r"[xyztehr]|[sjh][xyz]{1,2}|chit?|dist(ance)?|length|angle|energy|field|temp(erature)?|time|corr(elation)?"
+)
 _NAMING = "call them i and j for the sites, and J for the coupling"
 _PANDAS_HEADERS = (["", "0", "1"], ["", "0", "1", "2"])  # of a frame made from a bare array
 
@@ -32,14 +37,28 @@ def first_bond(lines: list[Line], separator: str) -> int:
         known = [name for name in _names(cells) if _SITE.fullmatch(name) or _COUPLING.fullmatch(name)]
         if len(known) >= 2 and len(known) == len(cells):
             return position + 1
-    return next((k for k, line in enumerate(lines) if not _is_heading(line.text, separator)), len(lines))
+    return next((k for k, line in enumerate(lines) if not is_heading(line.text, separator)), len(lines))
+
+
+def names_bond_columns(text: str, width: int) -> bool:
+    """Return whether a line is the header of a bond list, rather than the labels of a matrix's columns."""
+    names = _names(_words(text))
+    sites = [name for name in names if _SITE.fullmatch(name)]
+    others = [name for name in names if name not in sites and not _IGNORED.fullmatch(name)]
+    has_coupling = "j" in sites or any(map(_COUPLING.fullmatch, others))
+    return len(names) <= width and 2 <= len(sites) <= 3 and len(others) <= int(has_coupling)
+
+
+def _words(heading: str) -> list[str]:
+    """Return the words after any colon, whatever separates them, without units in brackets."""
+    return re.findall(r'[^\s,;|"]+', re.sub(r"\(.*?\)|\[.*?\]", "", heading.rpartition(":")[2]))
 
 
 def _names(cells: list[str]) -> list[str]:
     return [re.sub(r"\(.*\)|\[.*\]|(?!^-)[\W_]", "", cell).lower() for cell in cells]
 
 
-def _is_heading(text: str, separator: str) -> bool:
+def is_heading(text: str, separator: str) -> bool:
     """Tell a title or header from a bond, taking care not to pass over a bond with a typing error."""
     if split(text, separator) in _PANDAS_HEADERS and separator != "\t":
         return True
@@ -68,12 +87,25 @@ def column_layouts(
             raise ValueError(f"line {header.number}: the columns are unknown; {_NAMING}")
     if commented := _commented_columns([heading for heading in above if heading.is_comment], separator, cells):
         return commented
+    for header in above[-1:]:
+        _refuse_other_quantities(header, len(cells))
     if len(cells) not in (2, 3):
         raise ValueError(
             f"line {line.number}: expected two sites and an optional coupling, but found {brief(line.text)}; "
-            "add a header such as i,j,J, and quote a decimal comma in a comma-separated file"
+            "add a header such as i,j,J, quote a decimal comma in a comma-separated file, "
+            "and give a matrix as many rows as columns"
         )
     return [Columns(0, 1, 2 if len(cells) == 3 else None, len(cells))], None
+
+
+def _refuse_other_quantities(line: Line, width: int) -> None:
+    """Refuse a header such as ``x y z`` or ``T (K) chi``, which would otherwise pass for a title."""
+    cells = _words(line.text)
+    names = _names(cells)
+    others = [cell for cell, name in zip(cells, names) if _OTHER_QUANTITY.fullmatch(name)]
+    symbols = [name for name in names if len(name) <= 2 or _SITE.fullmatch(name) or _OTHER_QUANTITY.fullmatch(name)]
+    if others and len(symbols) == len(cells) == width and "=" not in line.text and not any(map(is_number, cells)):
+        raise ValueError(f"line {line.number}: the column {others[0]!r} is no part of a bond list; if it is, {_NAMING}")
 
 
 def _commented_columns(comments: list[Line], separator: str, sample: list[str]) -> tuple[list[Columns], Line] | None:
@@ -104,6 +136,8 @@ def _named_columns(line: Line, cells: list[str], sample: list[str]) -> list[Colu
     couplings = [k for k, name in enumerate(names) if _COUPLING.fullmatch(name)]
     # A column of words is a remark. A column of numbers could be physics, and must not be dropped unseen.
     numeric = [k for k, cell in enumerate(sample[: len(cells)]) if is_number(cell)]
+    if any(is_usual_name(sample[k]) for k in couplings + sites if k < len(sample)):
+        numeric += [k for k, name in enumerate(names) if not _REMARKS.fullmatch(name)]  # so could words, beside names
     unknown = [cells[k] for k in numeric if k not in sites + couplings and not _IGNORED.fullmatch(names[k])]
     if len(sites) + len(couplings) < 2 and not (len(cells) == 3 and (couplings or "J" in cells)):
         return []
@@ -114,6 +148,7 @@ def _named_columns(line: Line, cells: list[str], sample: list[str]) -> list[Colu
     if not couplings and len(sites) == 2:
         # With no coupling column, an unknown one may be it, spelt in a way that is no number.
         unknown = [cells[k] for k, name in enumerate(names) if k not in sites and not _IGNORED.fullmatch(name)]
+        unknown += [name for name, cell in zip(cells, sample) if re.fullmatch(r"J\d*", cell)]
         candidates = [None]
     if {"j", "J"} <= set(cells) and not couplings and "I" not in cells:
         candidates = [cells.index("J")]

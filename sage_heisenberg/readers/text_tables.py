@@ -3,13 +3,19 @@
 import codecs
 import csv
 import io
+import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ..exact.parsing import is_number
+from ..runtime.limits import TooLargeError, require_memory
 
+_LARGEST_FILE = 50 * 10**6
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -19,6 +25,7 @@ _MARKS = (
 _ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _SPREADSHEET_ERROR = re.compile(r"(#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!))")  # these are no comments
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _RULE = re.compile(r"-{3,}(\s+-+)*|={3,}(\s+=+)*")  # drawn under a header or a title
 _EDGE_DATA = re.compile(r"(\S+)\s+(\S+)\s+\{(.*)\}")
 _WEIGHT = re.compile(r"""['"](weight|coupling|J)['"]: (?:Fraction\((-?\d+), (\d+)\)|np\.\w+\(([^)]*)\)|([^,]*))""")
@@ -30,7 +37,25 @@ class Line(NamedTuple):
     is_comment: bool
 
 
-def decode(content: bytes) -> str:
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Begin the message of any fault of the input with where it is."""
+    try:
+        yield
+    except (ValueError, OverflowError, csv.Error) as error:
+        raise (TooLargeError if isinstance(error, TooLargeError) else ValueError)(f"{place}: {error}") from None
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    with Path(path).expanduser().open("rb") as file:
+        content = file.read(_LARGEST_FILE + 1)  # a pipe has no size to ask for
+    if len(content) > _LARGEST_FILE:
+        raise TooLargeError(f"it is larger than the limit of {_LARGEST_FILE // 10**6} MB for an input file")
+    require_memory(200 * len(content), "reading it", "check that it is the right file")
+    return _decode(content)
+
+
+def _decode(content: bytes) -> str:
     if content.startswith(b"\x93NUMPY"):
         table = np.atleast_2d(np.load(io.BytesIO(content), allow_pickle=False))
         return "\n".join(" ".join(map(str, row)) for row in table)
@@ -88,9 +113,23 @@ def split(text: str, separator: str) -> list[str]:
 def choose_separator(lines: list[Line]) -> str:
     """Return the separator that splits the most lines into numbers."""
 
-    def score(separator: str) -> int:
-        rows = (split(line.text, separator) for line in lines[:200])
-        found = sum(sum(is_number(cell) and not cell.endswith(",") for cell in row) >= 2 for row in rows)
-        return found * (1 if separator in " ," else 3)  # spaces and commas also occur inside cells
+    def score(separator: str) -> tuple[int, bool]:
+        rows = [split(line.text, separator) for line in lines[:200]]
+        numbers = [sum(is_number(cell) and not cell.endswith(",") for cell in row) for row in rows]
+        weight = 1 if separator in " ," else 3  # spaces and commas also occur inside cells
+        with_numbers = sum(count >= 2 for count in numbers)
+        only_numbers = sum(count == len(row) >= 2 for count, row in zip(numbers, rows))  # decides on "2,5 0,75"
+        return weight * (with_numbers + only_numbers), any(separator in line.text for line in lines)
 
-    return max(_SEPARATORS, key=lambda separator: (score(separator), any(separator in ln.text for ln in lines)))
+    return max(_SEPARATORS, key=score)
+
+
+def decimal_marks(cells: list[str], separator: str) -> set[str]:
+    """Return the marks that are decimal in 1,234 or 1.234: those that the other numbers show, or else custom's."""
+    shown = {mark for cell in cells if not _GROUPED.fullmatch(cell) for mark in ".," if mark in cell}
+    return shown or {"," if separator == ";" and any("," in cell for cell in cells) else "."}
+
+
+def refuse_grouped(cell: str, marks: set[str]) -> None:
+    if _GROUPED.fullmatch(cell) and cell[-4] not in marks:
+        raise ValueError(f"in {cell!r} the mark may be decimal or may group thousands; add a digit or drop it")

@@ -1,0 +1,156 @@
+from fractions import Fraction
+
+import numpy as np
+import pandas
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sage_heisenberg.readers.curves import read_curve
+
+T, CHI_T = [2.5, 20.0, 300.0], [0.125, 1.75, 3.0]
+MOLAR_MAGNETON = 5584.94  # N_A μ_B in emu/mol
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("curves") / "curve.csv"
+
+
+def read(path, text, encoding="utf-8"):
+    path.write_bytes(text.encode(encoding))
+    return read_curve(path)
+
+
+def assert_is_the_curve(curve):
+    assert (curve.quantity, curve.errors) == ("chi_T", None)
+    assert [curve.temperatures.tolist(), curve.values.tolist(), curve.fields.tolist()] == [T, CHI_T, [0, 0, 0]]
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", " ", "   "])
+@pytest.mark.parametrize(
+    "headers",
+    [
+        ("T (K)", "chiT (cm3 K/mol)"),
+        ("T / K", "χT / cm³ K mol⁻¹"),
+        ("Temperature [K]", r"$\chi_M T$ [emu K/(mol Oe)]"),
+        ("T_K", "chi_T"),
+    ],
+)
+@given(
+    order=st.permutations(range(3)),
+    title=st.sampled_from(["", "Probe 7, 12.5 mg\n", "# chiT, T and more\n\n", "INFO,12.5,1000\n[Data]\n"]),
+    comment=st.sampled_from(["", "# "]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+    mark=st.sampled_from(".,"),
+)
+def test_ways_to_save_one_curve(path, separator, headers, order, title, comment, encoding, mark):
+    numbers = [[str(x).replace(".", mark) for x in row] for row in zip(T, CHI_T, [7, 8, 9])]
+    rows = [[f'"{cell}"' if separator in cell else cell for cell in row] for row in numbers]
+    extra = "run" if separator != " " else "T_err"  # between spaces, only a known name shows where a unit ends
+    lines = [separator.join(row[k] for k in order) for row in [[*headers, extra], *rows]]
+    assert_is_the_curve(read(path, title + comment + "\n".join(lines), encoding))
+
+
+def test_files_of_numpy_pandas_and_origin(path):
+    np.savetxt(path, np.transpose([T, CHI_T]), header="T (K), chiT (cm3 K/mol)")
+    assert_is_the_curve(read_curve(str(path)))
+    pandas.DataFrame({"T": T, "1/chi": 3, "chi (emu/g)": 1, "chiT": CHI_T, "chiT calc": 2, "note": "ok"}).to_csv(path)
+    assert_is_the_curve(read_curve(path))
+    assert_is_the_curve(read(path, "T\tXT\nmK\tcm3 K/mol\n2500\t0.125\n2e4\t1.75\n3e5\t3\n"))
+    assert_is_the_curve(read(path, "T chiT\n2,5 0,125\n20,0 1,75\n300,0 3,0\n"))
+
+
+@pytest.mark.parametrize(
+    ("header", "quantity", "factor"),
+    [
+        ("chi (emu/mol)", "chi", 1),
+        ("M/H (emu mol-1 Oe-1)", "chi", 1),
+        ("χm (10⁻³ cm³/mol)", "chi", 1e-3),
+        ("Susceptibility (m^3/mol)", "chi", 79577.47),
+        ("chi*T (m3 K/mol)", "chi_T", 79577.47),
+        ("chi T in cm3/mol K", "chi_T", 1),
+        ("M (µB)", "magnetisation", 1),
+        ("M / Nβ", "magnetisation", 1),
+        ("M (N beta)", "magnetisation", 1),
+        ("Magnetization (mu_B/f.u.)", "magnetisation", 1),
+        ("M (emu/mol)", "magnetisation", 1 / MOLAR_MAGNETON),
+        ("M (A m2/mol)", "magnetisation", 1000 / MOLAR_MAGNETON),
+    ],
+)
+def test_units_of_the_values_and_their_errors(path, header, quantity, factor):
+    curve = read(path, f"T (K);B (T);{header};error\n2;1;4;0,5\n")
+    assert curve.quantity == quantity
+    assert [*curve.values, *curve.errors] == pytest.approx([4 * factor, factor / 2], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [("H (Oe)", 5000), ("H/kOe", 5), ("Field (G)", 5000), ("B [mT]", 500), ("µ0H (T)", 0.5), ("H (kA/m)", 397.8874)],
+)
+def test_units_of_the_field(path, header, value):
+    curve = read(path, f"{header},T (°C),M (muB)\n{value},-271.15,1\n")
+    assert [*curve.fields, *curve.temperatures] == pytest.approx([0.5, 2], rel=1e-6)
+
+
+def test_errors_go_with_their_own_quantity(path):
+    assert read(path, "T,chi (cm3/mol),err,chiT,err\n2,1,0.1,2,0.2\n").errors.tolist() == [0.2]
+    assert read(path, "T,chiT,chi_err,T_err\n2,1,0.1,0.3\n").errors is None
+
+
+def test_arrays():
+    fractions = [Fraction(x) for x in CHI_T]
+    for source in [
+        (T, fractions),
+        np.array([T, CHI_T]),
+        {"T": T, "chiT": CHI_T},
+        pandas.DataFrame({"χT": CHI_T, "T": T}),
+    ]:
+        assert_is_the_curve(read_curve(source))
+    curve = read_curve({"T": 2, "B": [1, 2], "M": [0.5, 0.75], "dM": 0.25})
+    assert [curve.quantity, *map(list, curve[1:])] == ["magnetisation", [2, 2], [1, 2], [0.5, 0.75], [0.25, 0.25]]
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("2,1\n3,1\n", "line 1: the columns have no header"),
+        ("T,chiT\n", "no rows of numbers"),
+        ("T,signal\n2,1\n", "line 1: none of the columns .*'signal'"),
+        ("time,chiT\n2,1\n", "line 1: none .* is the temperature"),
+        ("T,chi\n2,1\n", "'chi' has no unit"),
+        ("T,chi (emu/g)\n2,1\n", r"'chi \(emu/g\)' has an unknown unit"),
+        ("T,chi (mol/cm3)\n2,1\n", "unknown unit"),
+        ("T,chi (cm3 K/mol)\n2,1\n", "unknown unit"),
+        ("T,chiT (cm3/mol)\n2,1\n", "unknown unit"),
+        ("T (F),chiT\n2,1\n", r"'T \(F\)' has an unknown unit"),
+        ("T,B (T),M (emu)\n2,1,1\n", r"'M \(emu\)' has an unknown unit"),
+        ("T,chiT,error (%)\n2,1,1\n", r"'error \(%\)' has an unknown unit"),
+        ("T,M (muB)\n2,1\n", "needs the field"),
+        ("T,H,chiT\n2,1000,1\n", "'H' has no unit"),
+        ("T,Feld (Oe),chiT\n2,1000,1\n", "'Feld .* may be the field"),
+        ("T,chiT,XT\n2,1,3\n", "'chiT' and 'XT' disagree"),
+        ("T,chiT\n2,l.5\n3,1\n", "line 2, column 'chiT': 'l.5'"),
+        ("T,chiT\n2,1\n3,\n", "line 3, column 'chiT': the cell is empty"),
+        ("T,chiT\n2,1\n3,nan\n", "line 3, column 'chiT': 'nan'"),
+        ("T,chiT\n2,1\n3,1e999\n", "line 3, column 'chiT'"),
+        ("T,chiT\n2,1,5\n", "line 2: .* decimal comma"),
+        ("T run chiT\n2 1 5\n3 5\n", "line 3: there are 2 cells"),
+        ("T\tchiT\n2.5\t1,500\n", "line 2, .* thousands"),
+        ("T,chiT\n2,1\n-3,1\n", "line 3: a temperature in kelvin must be positive"),
+        ("T,chiT,err\n2,1,0\n", "line 2: an error must be positive"),
+        (([1, 2], [1, 2, 3]), "'T' has 2 values, but 'chiT' has 3"),
+        (([1, 2], [1, np.nan]), "point 2: 'chiT' is not a finite number"),
+        (([1, 2], [1j, 2]), "real numbers"),
+        (([], []), "no points"),
+        ({"T": [1], "H": [1], "M": [1]}, "'H' has no unit"),
+    ],
+)
+def test_faults_name_the_place_and_the_cause(path, source, message):
+    with pytest.raises(ValueError, match=message):
+        read(path, source) if isinstance(source, str) else read_curve(source)
+
+
+def test_what_is_no_curve():
+    with pytest.raises(TypeError, match="a curve is a file"):
+        read_curve([1, 2, 3])
