@@ -11,7 +11,9 @@ import os
 import re
 import subprocess
 import sys
+import threading
 import time
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -19,10 +21,41 @@ from .jobs import JOBS
 
 THREADS = "2"
 SHORT = 1.0  # work faster than this many seconds is repeated, and the best time counts
+LOOK = 0.25  # seconds between two looks at the workers' memory
 
 
-def memory_mb(field):
-    return int(re.search(rf"{field}:\s+(\d+)", Path("/proc/self/status").read_text())[1]) / 1000
+def memory_mb(field, process="self"):
+    return int(re.search(rf"{field}:\s+(\d+)", Path(f"/proc/{process}/status").read_text())[1]) / 1000
+
+
+def descendants():
+    parents = {}
+    for status in Path("/proc").glob("[0-9]*/status"):
+        with suppress(OSError):  # the process has just ended
+            parents[int(status.parent.name)] = int(re.search(r"PPid:\s+(\d+)", status.read_text())[1])
+    family = [os.getpid()]
+    for process in family:
+        family += [child for child, parent in parents.items() if parent == process]
+    return family[1:]
+
+
+@contextmanager
+def worker_memory():
+    """Yield a list that gains, at each look, the sum of the peaks so far of all living workers."""
+    totals, finished = [0.0], threading.Event()
+
+    def watch():
+        while not finished.wait(LOOK):
+            with suppress(OSError, TypeError):  # a worker has just ended
+                totals.append(sum(memory_mb("VmHWM", process) for process in descendants()))
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield totals
+    finally:
+        finished.set()
+        watcher.join()
 
 
 def measure(case):
@@ -30,11 +63,13 @@ def measure(case):
     work = getattr(import_module(f"benchmarks.{module}"), function)(*arguments)
     Path("/proc/self/clear_refs").write_text("5")  # the peak then counts from here
     before, times = memory_mb("VmRSS"), []
-    while not times or (max(times) < SHORT and len(times) < 5 and not getattr(work, "once", False)):
-        start = time.perf_counter()
-        value = work()
-        times.append(time.perf_counter() - start)
-    return {"seconds": min(times), "peak": memory_mb("VmHWM"), "added": memory_mb("VmHWM") - before, "value": value}
+    with worker_memory() as workers:
+        while not times or (max(times) < SHORT and len(times) < 5 and not getattr(work, "once", False)):
+            start = time.perf_counter()
+            value = work()
+            times.append(time.perf_counter() - start)
+    peak = memory_mb("VmHWM") + max(workers)
+    return {"seconds": min(times), "peak": peak, "added": peak - before, "value": value}
 
 
 def in_fresh_process(case):

@@ -1,6 +1,9 @@
+from argparse import Namespace
+
 from sage_heisenberg import SymmetryOperators
-from sage_heisenberg.algebra.surveys import verified_decompositions
+from sage_heisenberg.algebra.surveys import VerifiedDecompositions
 from sage_heisenberg.algebra.young import decompose_in_group_ring, to_group_algebra
+from sage_heisenberg.cli.options import workers
 from sage_heisenberg.groups.finite_groups import named_group
 
 from .inputs import once, small_integers
@@ -24,12 +27,16 @@ def split(degree, on_sage):
     return once(work)
 
 
-def verified_split(degree, group, letters):
-    """What the command ``decompose`` does: it verifies each block, and keeps only the count."""
+def verified_split(degree, group, letters, jobs=None):
+    """What the command ``decompose`` does: it verifies each block, and keeps only the count.
+
+    The time includes starting the workers.
+    """
 
     def work(degree=degree):
-        results = verified_decompositions(named_group(group, degree), letters, False, None, None)
-        return sum(result["count"] for _, result in results)
+        job = VerifiedDecompositions(named_group(group, degree), letters, keep=False)
+        with workers(Namespace(jobs=jobs, scheduler=None), job.pays_for_workers()) as executor:
+            return sum(result["count"] for result in job.run(executor).values())
 
     work(5)
     return work

@@ -18,6 +18,7 @@ JOBS = {
     "split-cyclic-8": Job(("algebra", "verified_split", 8, "cyclic", None), expected=764),
     "split-dihedral-8": Job(("algebra", "verified_split", 8, "dihedral", None), expected=764),
     "split-dihedral-12-spins": Job(("algebra", "verified_split", 12, "dihedral", 2), expected=924),
+    "split-dihedral-14-spins": Job(("algebra", "verified_split", 14, "dihedral", 2), expected=3432),
     "split-dihedral-10": Job(("algebra", "verified_split", 10, "dihedral", None), expected=9496),
     "split-dihedral-10-kept": Job(("algebra", "split", 10, False), expected=9496),
     "product-6": Job(("algebra", "dense_product", False), ("algebra", "dense_product", True)),

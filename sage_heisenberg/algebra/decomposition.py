@@ -1,15 +1,17 @@
 """Splitting an idempotent with (S) into primitive ones, block by block."""
 
 from concurrent.futures import Executor
-from typing import Any
+from math import gcd
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..exact import fields
-from ..exact.elimination import independent_columns, triangularise
+from ..exact.elimination import independent_columns, triangularise, triangularise_long
+from ..exact.long_matrices import LongMatrix
 from ..exact.matrices import FieldMatrix
-from ..exact.reductions import product_support
-from ..fourier.seminormal import inverse_weights, star
+from ..fourier.transform import character_block
+from ..groups.characters import Character
 from ..groups.permutations import list_shapes
 from ..kernels.combinatorics.shapes import Shape, dimension, format_shape
 from ..kernels.combinatorics.tableaux import tableaux
@@ -20,6 +22,7 @@ from ..runtime.tasks import Folder, run_parts
 from .blocks import Block, ProjectionBlock
 from .encoding import decode_holding, encode_holding
 from .holdings import BlockSum, CharacterSum, Holding, TermSum
+from .verification import verify_split
 
 _QUICK_SHAPES = 200  # the ranks of more shapes take seconds
 
@@ -44,47 +47,73 @@ def require_parts(ranks: dict[Shape, int], field: fields.Field) -> None:
     )
 
 
-def split_block(block: Block, rank: int, verify: bool = False) -> list[Holding]:
-    """Return the primitive parts of one block of an idempotent with (S)."""
-    shape, matrix = block.shape, block.dense()
-    lowered = matrix.lowered()
-    rows = lowered if rank == dimension(shape) else _orthogonal_rows(shape, lowered, rank)
+class Split(NamedTuple):
+    """The parts of a block are the projections along the rows of mixing · rows, or of ``rows`` alone."""
+
+    rows: LongMatrix
+    mixing: LongMatrix | None = None
+
+    def vectors(self, field: fields.Field) -> FieldMatrix:
+        """Multiply out, to the shortest integers over the block's own field."""
+        table = (self.rows if self.mixing is None else self.mixing @ self.rows).coordinates()
+        for vector in table:
+            vector //= gcd(*vector.ravel().tolist())
+        vectors = FieldMatrix.from_coordinates(self.rows.field, table)
+        return vectors.over(field) if vectors.field is fields.QQ else vectors.raised(field)
+
+
+def split_character_block(character: Character, shape: Shape, verify: bool = False) -> Split:
+    rank, size = character._rank(shape), dimension(shape)
+    if rank == size:
+        matrix = LongMatrix.from_coordinates(fields.QQ, np.eye(size, dtype=np.int64)[..., None])
+    else:
+        matrix = character_block(character, shape)
+    split = _split_matrix(shape, matrix, rank)
     if verify:
-        verify_split(shape, lowered, rows)
-    rows = rows.raised(matrix.field)
-    return [BlockSum(sum(shape), rows.field, [ProjectionBlock(shape, rows.select([k]))]) for k in range(rank)]
+        verify_split(shape, matrix, split.rows, split.mixing)
+    return split
 
 
-def _orthogonal_rows(shape: Shape, matrix: FieldMatrix, rank: int) -> FieldMatrix:
-    """Return an orthogonal basis of the row space of a self-adjoint projection P, in integers.
+def _split_matrix(shape: Shape, matrix: LongMatrix, rank: int) -> Split:
+    """Return an orthogonal basis of the row space of a self-adjoint projection P.
 
     The Gram matrix of some rows of P is a submatrix of P G⁻¹, and the diagonal G⁻¹ does not change the
     elimination. So Gram–Schmidt needs long vectors only in its last step.
     """
+    if rank == dimension(shape):
+        return Split(matrix)
+    chosen = _independent_rows(shape, matrix, rank)
+    return Split(matrix.select(chosen), triangularise_long(matrix.select(chosen, chosen)))
+
+
+def _independent_rows(shape: Shape, matrix: FieldMatrix | LongMatrix, rank: int) -> list[int]:
     # Tableaux sorted by their first letters give entries half as long as in last-letter order.
     order = np.lexsort(tableaux(shape).rows[::-1]).tolist()
-    chosen = [order[k] for k in independent_columns(matrix.select(columns=order), rank)]
-    return triangularise(matrix.select(chosen, chosen)) @ matrix.select(chosen).times(matrix.denominator())
+    return [order[k] for k in independent_columns(matrix.select(columns=order), rank)]
 
 
-def verify_split(shape: Shape, matrix: FieldMatrix, rows: FieldMatrix) -> None:
-    """Raise unless the projections along the rows are orthogonal and sum to ``matrix``.
+def _block_vectors(block: Block, rank: int) -> FieldMatrix:
+    shape, matrix = block.shape, block.dense()
+    if rank == dimension(shape):
+        return matrix
+    if fields.ground(matrix.field) is fields.QQ:
+        return _split_matrix(shape, LongMatrix.of(matrix.lowered()), rank).vectors(matrix.field)
+    chosen = _independent_rows(shape, matrix, rank)  # algebraic numbers have no residues
+    return triangularise(matrix.select(chosen, chosen)) @ matrix.select(chosen)
 
-    Each is primitive and has (S) by its form. A self-adjoint matrix that fixes the rows is their sum plus
-    a rest, and the trace of its square counts the rows only if that rest is zero.
-    """
-    field, vectors = matrix.field, rows.coordinates()[0]
-    weights = fields.coordinates(fields.QQ, inverse_weights(shape))[0]
-    overlaps = product_support(field, vectors * weights, rows.dagger().coordinates()[0])
-    if not np.array_equal(overlaps, np.identity(len(vectors), bool)):
-        raise ArithmeticError("verification failed: the parts are not orthogonal")
-    if star(shape, matrix).conjugate() != matrix:
-        raise ArithmeticError("verification failed: the idempotent lacks property (S)")
-    numerators, denominator = matrix.coordinates()
-    trace_of_square = fields.dot(field, numerators, numerators.swapaxes(0, 1)) / denominator**2
-    numerators[..., 0][np.diag_indices(len(numerators))] -= denominator
-    if trace_of_square != len(vectors) or product_support(field, vectors, numerators).any():
-        raise ArithmeticError("verification failed: the parts do not sum to the idempotent")
+
+def projections(shape: Shape, vectors: FieldMatrix) -> list[Holding]:
+    """Return the primitive idempotent along each row."""
+    blocks = (ProjectionBlock(shape, vectors.select([k])) for k in range(vectors.nrows()))
+    return [BlockSum(sum(shape), vectors.field, [block]) for block in blocks]
+
+
+def _split_shape(e: Holding, shape: Shape, rank: int) -> list[Holding]:
+    """Return the primitive parts of one block of an idempotent with (S)."""
+    if isinstance(e, CharacterSum):
+        vectors = split_character_block(e.character, shape).vectors(e.character._field)
+        return projections(shape, vectors.over(e.field))
+    return projections(shape, _block_vectors(e.blocks([shape])[shape], rank))
 
 
 def decompose_in_blocks(
@@ -93,17 +122,23 @@ def decompose_in_blocks(
     ranks = ranks_of_idempotent(e, rows)
     require_parts(ranks, e.field)
     if executor is None and checkpoint is None:
-        blocks = e.blocks(ranks)
-        return [part for s in track(ranks, "shapes") for part in split_block(blocks[s], ranks[s])]
-    # A worker transforms a short sum itself; anything else travels as the one block that it needs.
-    short = e.is_listed() and len(e.terms) <= 10_000
-    sources = [TermSum(e.terms) if short else BlockSum(e.degree, e.field, e.blocks([s]).values()) for s in ranks]
-    jobs = [[encode_holding(source), list(shape), ranks[shape]] for source, shape in zip(sources, ranks)]
+        if not isinstance(e, CharacterSum):
+            e.blocks(ranks)  # one transform finds them all, and they are remembered
+        return [part for shape in track(ranks, "shapes") for part in _split_shape(e, shape, ranks[shape])]
+    jobs = [[encode_holding(_source(e, shape)), list(shape), rank] for shape, rank in ranks.items()]
     results = run_parts(_split_part, jobs, "shapes", executor, checkpoint)
     return [decode_holding(part).over(e.field) for result in results for part in result]
 
 
+def _source(e: Holding, shape: Shape) -> Holding:
+    """A worker transforms a character or a short sum itself; anything else travels as the block that it needs."""
+    if isinstance(e, CharacterSum):
+        return e
+    if e.is_listed() and len(e.terms) <= 10_000:
+        return TermSum(e.terms)
+    return BlockSum(e.degree, e.field, e.blocks([shape]).values())
+
+
 def _split_part(job: Any) -> Any:
     source, shape, rank = job
-    (block,) = decode_holding(source).blocks([tuple(shape)]).values()
-    return [encode_holding(part) for part in split_block(block, rank)]
+    return [encode_holding(part) for part in _split_shape(decode_holding(source), tuple(shape), rank)]

@@ -1,22 +1,24 @@
 """Whole families of characters at once, as plain data: by class of subgroups, and by block."""
 
-from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import Any
 
-from ..groups.characters import Character, irreducible_characters, read_character
+from ..exact import fields
+from ..groups.characters import irreducible_characters, read_character
 from ..groups.encoding import decode_group, encode_group
 from ..groups.finite_groups import FiniteGroup
 from ..groups.permutations import cycle_string, list_shapes
-from ..kernels.combinatorics.shapes import Shape, dimension
+from ..kernels.combinatorics.shapes import dimension
 from ..runtime.arguments import brief, read_letters
 from ..runtime.tasks import Folder, run_parts
-from .decomposition import ranks_of_idempotent, require_parts, split_block
+from .decomposition import projections, ranks_of_idempotent, require_parts, split_character_block
 from .encoding import encode_holding
+from .families import BlockName, Relative, block_families, galois_conjugate
 from .holdings import CharacterSum
 from .subgroup_classes import SubgroupClass, subgroup_classes
 
 _CLASSES_PER_PART = 20
+_WORK_FOR_WORKERS = 10**7
 
 
 def subgroup_survey(
@@ -77,26 +79,53 @@ def _describe(group: FiniteGroup, size: int, letters: int | None) -> dict[str, A
     }
 
 
-def verified_decompositions(
-    group: FiniteGroup, rows: int | None, keep: bool, executor: Executor | None, checkpoint: Folder | None
-) -> Iterable[tuple[tuple[Character, Shape], Any]]:
-    """Split and verify every block of every character idempotent of a group.
+class VerifiedDecompositions:
+    """The job of splitting and verifying every block of every character idempotent of a group."""
 
-    Each result has the ``count`` of parts and, if ``keep``, the encoded ``parts``.
-    """
-    blocks = []
-    for character in irreducible_characters(group):
-        ranks = ranks_of_idempotent(CharacterSum(character, character._field), rows)
-        for wanted in [ranks] if keep else [{s: ranks[s]} for s in sorted(ranks, key=dimension, reverse=True)]:
-            require_parts(wanted, character._field)
-        blocks += [(character, shape) for shape in ranks]
-    jobs = [[group.degree, encode_group(group), chi.label(), list(shape), keep] for chi, shape in blocks]
-    return zip(blocks, run_parts(_decomposition_part, jobs, "blocks", executor, checkpoint))
+    def __init__(self, group: FiniteGroup, rows: int | None, keep: bool) -> None:
+        self.group, self.keep = group, keep
+        self.blocks: list[BlockName] = []
+        for character in irreducible_characters(group):
+            ranks = ranks_of_idempotent(CharacterSum(character, character._field), rows)
+            for wanted in [ranks] if keep else [{s: ranks[s]} for s in sorted(ranks, key=dimension, reverse=True)]:
+                require_parts(wanted, character._field)
+            self.blocks += [(character, shape) for shape in ranks]
+        # The sign reverses the order of the tableaux, so it gives other parts than those of ``decompose()``.
+        families = block_families(self.blocks, with_sign=not keep)
+        self.families = sorted(families, key=_work, reverse=True)  # short ones last, so that workers end together
+
+    def pays_for_workers(self) -> bool:
+        """Return whether the job is long beside the seconds in which a process starts."""
+        return len(self.families) > 1 and sum(map(_work, self.families)) > _WORK_FOR_WORKERS
+
+    def run(self, executor: Executor | None = None, checkpoint: Folder | None = None) -> dict[BlockName, Any]:
+        """Return for each block the ``count`` of its parts and, if they are kept, the encoded ``parts``."""
+        jobs = []
+        for family in self.families:
+            character, shape, _ = family[0]
+            powers = [relative.power for relative in family] if self.keep else []
+            jobs.append([self.group.degree, encode_group(self.group), character.label(), list(shape), powers])
+        found = {}
+        for family, result in zip(self.families, run_parts(_family_part, jobs, "blocks", executor, checkpoint)):
+            for position, (character, shape, _) in enumerate(family):
+                parts = result["parts"][position] if self.keep else []
+                found[character.label(), shape] = {"count": result["count"], "parts": parts}
+        return {(character, shape): found[character.label(), shape] for character, shape in self.blocks}
 
 
-def _decomposition_part(job: Any) -> Any:
-    degree, generators, label, shape, keep = job
-    character = read_character(label, decode_group(generators, degree))
-    (block,) = CharacterSum(character, character._field).blocks([tuple(shape)]).values()
-    parts = split_block(block, character._rank(block.shape), verify=True)
-    return {"count": len(parts), "parts": [encode_holding(part) for part in parts] if keep else []}
+def _work(family: list[Relative]) -> int:
+    """Estimate a family's time by the number of coordinates in its first block."""
+    character, shape, _ = family[0]
+    return dimension(shape) ** 2 * fields.degree(character._field)
+
+
+def _family_part(job: Any) -> Any:
+    degree, generators, label, shape, powers = job
+    character, shape = read_character(label, decode_group(generators, degree)), tuple(shape)
+    split = split_character_block(character, shape, verify=True)
+    parts = []
+    if powers:
+        vectors = split.vectors(character._field)
+        for power in powers:
+            parts.append([encode_holding(part) for part in projections(shape, galois_conjugate(vectors, power))])
+    return {"count": split.rows.nrows(), "parts": parts}

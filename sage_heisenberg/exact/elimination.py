@@ -9,11 +9,15 @@ import numpy as np
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 
-from ..kernels.arithmetic.modular import SPARSE_PRIMES, balanced, packed, reconstruct
+from ..kernels.arithmetic.echelon import echelon
+from ..kernels.arithmetic.modular import DENSE_PRIMES, SPARSE_PRIMES, balanced, reconstruct
 from ..kernels.arithmetic.triangular import lower_eliminator
 from . import fields
+from .long_matrices import LongMatrix
 from .matrices import FieldMatrix
-from .reductions import finite_images, product_support, split_primes
+from .reductions import finite_images, split_primes
+
+_ATTEMPTS = 50  # so many primes in a row do not understate a rank
 
 
 def _reductions(matrix: FieldMatrix) -> Iterator[Any]:
@@ -23,12 +27,19 @@ def _reductions(matrix: FieldMatrix) -> Iterator[Any]:
     return (images[0] for _, images in finite_images(matrix))
 
 
-def independent_columns(matrix: FieldMatrix, rank: int) -> list[int]:
+def _pivots(matrix: FieldMatrix | LongMatrix) -> Iterator[list[int]]:
+    if isinstance(matrix, FieldMatrix):
+        return (list(image.pivots()) for image in _reductions(matrix))
+    splits = split_primes(matrix.field, DENSE_PRIMES)
+    return (echelon(matrix.images(split)[0], split.prime)[1].tolist() for split in splits)
+
+
+def independent_columns(matrix: FieldMatrix | LongMatrix, rank: int) -> list[int]:
     """Return ``rank`` independent columns of a matrix that is known to have that rank."""
-    for attempt, image in enumerate(_reductions(matrix)):
-        if len(columns := image.pivots()) == rank:
-            return list(columns)
-        if len(columns) > rank or attempt > 50:
+    for columns in islice(_pivots(matrix), _ATTEMPTS):
+        if len(columns) == rank:
+            return columns
+        if len(columns) > rank:
             break
     raise ArithmeticError(f"a matrix that should have rank {rank} has not")
 
@@ -65,32 +76,47 @@ def solve(square: FieldMatrix, right: FieldMatrix) -> FieldMatrix:
 def triangularise(matrix: FieldMatrix) -> FieldMatrix:
     """Return a lower triangular T that makes T · matrix upper triangular; no leading minor may vanish.
 
-    For a Gram matrix this is Gram–Schmidt without square roots. In rational arithmetic it would add
-    fractions whose common denominator is dozens of times as long as the answer, so T is found modulo
-    more and more primes, until it can be recovered and one exact product proves it.
+    For a Gram matrix this is Gram–Schmidt without square roots.
+    """
+    if fields.ground(matrix.field) is not QQ:
+        return FieldMatrix(matrix.field, [~matrix.parts[0].LU(pivot="nonzero")[1]])
+    return triangularise_long(LongMatrix.of(matrix)).to_field_matrix()
+
+
+def triangularise_long(matrix: LongMatrix) -> LongMatrix:
+    """Return the T of ``triangularise`` over a number field, in integers.
+
+    Rational arithmetic would add fractions whose common denominator is dozens of times as long as the
+    answer. So T is found modulo more and more primes, until it can be recovered and one exact product
+    proves it.
     """
     field, size = matrix.field, matrix.nrows()
-    if fields.ground(field) is not QQ:
-        return FieldMatrix(field, [~matrix.parts[0].LU(pivot="nonzero")[1]])
-    integers = matrix.coordinates()[0]
-    numerators, supply, lower = packed(integers), split_primes(field, SPARSE_PRIMES), np.tril_indices(size)
+    supply, lower = split_primes(field, SPARSE_PRIMES), np.tril_indices(size)
     primes: list[int] = []
     images = []
+    rows: dict[int, np.ndarray] = {}
     while True:
-        for split in islice(supply, 2 + len(primes) // 3):
-            found = np.array([lower_eliminator(image, split.prime)[lower] for image in split.embed(numerators)])
+        for split in islice(supply, 2 + len(primes) // 6):
+            found = np.array([lower_eliminator(image, split.prime)[lower] for image in matrix.images(split)])
             if found[:, 0].all():
                 primes.append(split.prime)
-                images.append(split.interpolate(found))
-        # The last row has the longest entries, so it tells cheaply whether more primes are needed.
-        if not primes or _cleared(reconstruct([image[-size:] for image in images], primes), prod(primes)) is None:
-            continue
-        lifted, table = reconstruct(images, primes), np.zeros((size, size, fields.degree(field)), object)
-        rows = [_cleared(row, prod(primes)) for row in np.split(lifted, np.cumsum(range(1, size)))]
-        if all(row is not None for row in rows):
-            table[lower] = np.concatenate(rows)
-            if not np.tril(product_support(field, table, integers), -1).any():
-                return FieldMatrix.from_coordinates(field, table)
+                images.append(split.interpolate(found).T)
+        # Late rows have the longest entries, so they tell at once whether more primes are needed.
+        for row in reversed(range(size) if primes else ()):
+            if row not in rows:
+                start = row * (row + 1) // 2
+                lifted = reconstruct([image[start : start + row + 1] for image in images], primes)
+                if (cleared := _cleared(lifted, prod(primes))) is None:
+                    break
+                rows[row] = cleared
+        if len(rows) == size:
+            table = np.zeros((size, size, fields.degree(field)), object)
+            table[lower] = np.concatenate([rows[row] for row in range(size)])
+            candidate = LongMatrix.from_coordinates(field, table)
+            wrong = np.tril(candidate.product_support(matrix), -1)
+            if not wrong.any():
+                return candidate
+            rows = {row: entries for row, entries in rows.items() if not wrong[row].any()}
 
 
 def _cleared(images: np.ndarray, modulus: int) -> Any:

@@ -9,18 +9,7 @@ import numpy as np
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.rational_field import QQ
 
-from ..kernels.arithmetic.echelon import product
-from ..kernels.arithmetic.modular import (
-    DENSE_PRIMES,
-    balanced,
-    largest,
-    narrowed,
-    packed,
-    primes_below,
-    reconstruct,
-    reduce,
-    residues,
-)
+from ..kernels.arithmetic.modular import DENSE_PRIMES, Digits, combine, primes_below, reconstruct
 from . import fields
 from .fields import Field
 from .matrices import FieldMatrix, matrix_space
@@ -31,21 +20,15 @@ class SplitPrime(NamedTuple):
     to_embeddings: np.ndarray
     to_coordinates: np.ndarray
 
-    def embed(self, coordinates: np.ndarray) -> np.ndarray:
-        """Map integers [..., coordinate] to residues [embedding, ...]."""
-        return self._apply(self.to_embeddings, np.moveaxis(residues(coordinates, self.prime), -1, 0))
+    def embed(self, coordinates: Digits) -> np.ndarray:
+        """Map integers [coordinate, ...] to residues [embedding, ...]."""
+        places = np.array([place % self.prime for place in coordinates.places])
+        weights = (places[:, None] * self.to_embeddings[:, None, :]).reshape(len(self.to_embeddings), -1)
+        return combine(weights, coordinates.layers.reshape(weights.shape[1], *coordinates.layers.shape[2:]), self.prime)
 
     def interpolate(self, images: np.ndarray) -> np.ndarray:
-        """Map residues [embedding, ...] to residues [..., coordinate]."""
-        return np.moveaxis(self._apply(self.to_coordinates, images), 0, -1)
-
-    def _apply(self, table: np.ndarray, layers: np.ndarray) -> np.ndarray:
-        totals = np.zeros(layers.shape)
-        for total, row in zip(totals, balanced(table, self.prime)):
-            for weight, layer in zip(row, layers):
-                total += weight * layer
-                reduce(total, self.prime)
-        return totals
+        """Map residues [embedding, ...] to residues [coordinate, ...]."""
+        return combine(self.to_coordinates, images, self.prime)
 
 
 @lru_cache(maxsize=4096)
@@ -66,6 +49,24 @@ def split_primes(field: Field, bound: int) -> Iterator[SplitPrime]:
         bound = found.prime
 
 
+def split_primes_beyond(field: Field, bound: int) -> Iterator[SplitPrime]:
+    """Yield primes for dense products, enough to tell apart all integers of absolute value up to ``bound``."""
+    supply, modulus = split_primes(field, DENSE_PRIMES), 1
+    while modulus <= 4 * bound + 1:
+        yield (split := next(supply))
+        modulus *= split.prime
+
+
+def conjugate_embeddings(field: Field, split: SplitPrime) -> list[int]:
+    """Return, for each embedding, the one that differs from it by complex conjugation."""
+    if fields.degree(field) == 1:
+        return [0]
+    ring, powers = GF(split.prime), split.to_embeddings.tolist()
+    conjugate = [ring(coordinate) for coordinate in fields.conjugate_basis(field)[1].list()]
+    roots = [ring(row[1]) for row in powers]
+    return [roots.index(sum(c * power for c, power in zip(conjugate, row))) for row in powers]
+
+
 def finite_images(matrix: FieldMatrix, embeddings: int = 1) -> Iterator[tuple[SplitPrime, list[Any]]]:
     """Yield, prime after prime, the images of a matrix under the first ``embeddings``, as Sage matrices."""
     denominator = matrix.denominator()
@@ -78,25 +79,6 @@ def finite_images(matrix: FieldMatrix, embeddings: int = 1) -> Iterator[tuple[Sp
                 terms = [part._lmul_(ring(power) / ring(denominator)) for part, power in zip(parts, powers)]
                 images.append(sum(terms[1:], terms[0]))
             yield split, images
-
-
-def product_support(field: Field, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Return where the product of two arrays [row, column, coordinate] of integers is not zero.
-
-    The answer is exact, but the product's long entries are never computed.
-    """
-    table = fields.coordinates(field, fields.generator_powers(field))[0]
-    left, right = narrowed(left), narrowed(right)
-    # A coordinate below this bound that vanishes modulo enough primes is zero.
-    bound = len(right) * largest(left) * largest(right) * fields.degree(field) * abs(table).sum()
-    left, right, supply = packed(left), packed(right), split_primes(field, DENSE_PRIMES)
-    support = np.zeros((len(left), right.shape[1]), bool)
-    while bound:
-        split = next(supply)
-        for x, y in zip(split.embed(left), split.embed(right)):
-            support |= product(x, y, split.prime) != 0
-        bound //= split.prime
-    return support
 
 
 def integral_charpoly(matrix: FieldMatrix, radius: int) -> Any:
@@ -114,4 +96,4 @@ def integral_charpoly(matrix: FieldMatrix, radius: int) -> Any:
         split, images = next(supply)
         primes.append(split.prime)
         found.append(split.interpolate(np.array([list(map(int, image.charpoly())) for image in images])))
-    return field["x"](fields.from_coordinates(field, reconstruct(found, primes), 1))
+    return field["x"](fields.from_coordinates(field, reconstruct(found, primes).T, 1))

@@ -3,12 +3,12 @@
 The primes' product always passes a proven bound on the result, so nothing here is probabilistic.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from math import factorial, lcm
 
 import numpy as np
 
-from ..kernels.arithmetic.modular import balanced, largest, narrowed, primes_for, reconstruct, reduce, residues
+from ..kernels.arithmetic.modular import Digits, balanced, largest, narrowed, primes_for, reconstruct, reduce, residues
 from ..kernels.combinatorics.permutations import LARGEST_RANKED_DEGREE, ranks
 from ..kernels.combinatorics.shapes import Shape, dimension
 from ..kernels.fourier import clausen
@@ -17,6 +17,7 @@ from ..runtime.limits import affordable, require_memory
 from .seminormal import entry_bound, entry_denominator
 
 IntegerBlocks = dict[Shape, tuple[np.ndarray, int]]  # numerators [row, column, batch], denominator
+ModularBlocks = Callable[[int], Mapping[Shape, np.ndarray]]  # the blocks modulo a given prime
 _SMALLER = "ask for single blocks, or for shapes with at most K rows"
 
 
@@ -48,19 +49,22 @@ def require_blocks(shapes: list[Shape], batch: int, bits: int = 0) -> None:
     )
 
 
-def lift_blocks(
-    shapes: list[Shape], norm: int, modular_blocks: Callable[[int], Mapping[Shape, np.ndarray]]
-) -> IntegerBlocks:
-    """Recover the blocks of integer combinations of permutations with Σ |coefficients| <= ``norm``."""
+def lift_digits(shapes: list[Shape], norm: int, modular_blocks: ModularBlocks) -> Iterator[Digits]:
+    """Recover the blocks of integer combinations of permutations with Σ |coefficients| <= ``norm``.
+
+    Each comes multiplied by the ``entry_denominator`` of its shape.
+    """
     bounds = {shape: norm * entry_bound(shape) * entry_denominator(shape) for shape in shapes}
-    primes = primes_for(max(bounds.values()))
-    images = [dict(modular_blocks(prime)) for prime in primes]
-    blocks = {}
+    images = [dict(modular_blocks(prime)) for prime in primes_for(max(bounds.values()))]
     for shape in shapes:
-        denominator, needed = entry_denominator(shape), primes_for(bounds[shape])
-        scaled = [reduce(image.pop(shape) * balanced(denominator, p), p) for image, p in zip(images, needed)]
-        blocks[shape] = reconstruct(scaled, needed), denominator
-    return blocks
+        own = [image.pop(shape) for image in images]
+        yield Digits.from_residues(own, primes_for(bounds[shape]), entry_denominator(shape))
+
+
+def lift_blocks(shapes: list[Shape], norm: int, modular_blocks: ModularBlocks) -> IntegerBlocks:
+    """Return the blocks of ``lift_digits`` as integers, with their denominators."""
+    lifted = lift_digits(shapes, norm, modular_blocks)
+    return {shape: (digits.integers(), entry_denominator(shape)) for shape, digits in zip(shapes, lifted)}
 
 
 def integer_transform(images: np.ndarray, numerators: np.ndarray, shapes: list[Shape]) -> IntegerBlocks:

@@ -9,9 +9,10 @@ from sage.rings.rational_field import QQ
 
 from ..exact import fields
 from ..exact.fields import Field
+from ..exact.long_matrices import LongMatrix
 from ..exact.matrices import FieldMatrix
 from ..groups.characters import Character
-from ..kernels.arithmetic.modular import largest, residues
+from ..kernels.arithmetic.modular import residues
 from ..kernels.combinatorics.permutations import transposition
 from ..kernels.combinatorics.shapes import Shape, dimension
 from ..kernels.fourier import clausen
@@ -21,9 +22,11 @@ from .integer_transform import (
     integer_transform,
     inverse_integer_transform,
     lift_blocks,
+    lift_digits,
     require_blocks,
     short_or_fast,
 )
+from .seminormal import entry_denominator
 from .terms import Terms, require_dense
 
 
@@ -74,25 +77,43 @@ def inverse_transform(degree: int, field: Field, blocks: Mapping[Shape, FieldMat
     return Terms.from_dense(field, degree, *fields.coordinates(field, values))
 
 
-def character_block_by_classes(character: Character, shape: Shape) -> FieldMatrix:
-    """Return the block of a character idempotent without visiting the elements of its group.
+def character_block(character: Character, shape: Shape) -> LongMatrix:
+    """Return the block of a character idempotent; over the real subfield where ``lowered`` would move it there.
 
-    A class sum is the average of one member over all conjugations, and that average factors along a
-    stabiliser chain. So the cost is that of a few dozen permutations, whatever the group's order.
+    A small group is summed element by element. In a large one, a class sum is the average of one member
+    over all conjugations, and that average factors along a stabiliser chain. So the cost is that of a few
+    dozen permutations, whatever the group's order.
     """
     classes, group = character._classes, character._group
-    numerators = character._coordinates * np.array(classes.sizes, object)[:, None] * int(character.degree())
-    norm = group.order * len(numerators) * largest(numerators)
+    values = FieldMatrix.from_coordinates(character._field, character._coordinates[None]).lowered()
+    (numerators,), denominator = values.coordinates()
+    numerators = numerators * int(character.degree())
+    class_sums = numerators * np.array(classes.sizes, object)[:, None]
+    norm = int(abs(class_sums).sum(axis=0).max())
     require_blocks([shape], numerators.shape[1], norm.bit_length())
+    identity = np.eye(dimension(shape))
 
-    def modular_block(prime: int) -> dict[Shape, np.ndarray]:
-        weights, identity = residues(numerators, prime), np.eye(dimension(shape))
-        members = apply_sums(shape, np.array(classes.representatives), weights, identity, prime)
+    def by_elements(prime: int) -> dict[Shape, np.ndarray]:
+        members, positions = classes.members()
+        return {shape: apply_sums(shape, members, residues(numerators, prime)[positions], identity, prime)}
+
+    def by_classes(prime: int) -> dict[Shape, np.ndarray]:
+        members = apply_sums(shape, np.array(classes.representatives), residues(class_sums, prime), identity, prime)
         averages = [sum_of_conjugates(shape, group.transversals, m, prime) if m.any() else m for m in members]
-        return {shape: np.stack(averages, axis=2)}
+        return {shape: np.array(averages)}
 
-    integers, denominator = lift_blocks([shape], norm, modular_block)[shape]
-    return FieldMatrix.from_coordinates(character._field, integers, denominator * group.order**2)
+    averaged = 2 * sum(map(len, group.transversals)) * numerators.shape[1] + len(classes.sizes)
+    if group.order <= 2 * averaged:
+        (digits,) = lift_digits([shape], norm, by_elements)
+    else:
+        (digits,) = lift_digits([shape], norm * group.order, by_classes)
+        denominator *= group.order
+    return LongMatrix(values.field, digits, denominator * group.order * entry_denominator(shape))
+
+
+def character_block_by_classes(character: Character, shape: Shape) -> FieldMatrix:
+    """Return the block of a character idempotent over the character's field, however large its group is."""
+    return character_block(character, shape).to_field_matrix().raised(character._field)
 
 
 def block_of_young_subgroup(shape: Shape, counts: tuple[int, ...]) -> FieldMatrix:

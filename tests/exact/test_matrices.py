@@ -12,9 +12,9 @@ from sage.rings.rational_field import QQ
 
 from sage_heisenberg.exact import fields
 from sage_heisenberg.exact.elimination import skeleton, solve, triangularise
+from sage_heisenberg.exact.long_matrices import LongMatrix
 from sage_heisenberg.exact.matrices import FieldMatrix
 from sage_heisenberg.exact.parsing import parse_rational
-from sage_heisenberg.exact.reductions import product_support
 from sage_heisenberg.kernels.arithmetic.modular import DENSE_PRIMES, SPARSE_PRIMES, primes_below
 
 FIELDS = st.sampled_from([QQ, CyclotomicField(4), CyclotomicField(5), CyclotomicField(12), QuadraticField(5)])
@@ -31,7 +31,7 @@ def ours(sage_matrix):
 
 
 def support(a, b):
-    return product_support(a.base_ring(), ours(a).coordinates()[0], ours(b).coordinates()[0])
+    return LongMatrix.of(ours(a)).product_support(LongMatrix.of(ours(b)))
 
 
 @given(FIELDS, SEEDS)

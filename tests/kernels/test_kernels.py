@@ -83,8 +83,10 @@ def test_split_operator_agrees_with_dense_rotations(shape, seed, batch):
 
 
 @given(st.lists(st.integers(-(2**300), 2**300), max_size=6), st.sampled_from([0, 15, 63, 64, 79, 80, 100_000]))
-def test_residues_of_packed_integers(values, bits):
+def test_residues_of_digits(values, bits):
     values = [*values, 2**bits - 1, -(2**bits), 2**bits]
     table = np.array([values, values[::-1]], object).T
-    found = modular.residues(modular.packed(table), PRIME)
+    digits = modular.Digits.of(table)
+    assert (digits.integers() == table).all() and abs(table).max() <= digits.bound()
+    (found,) = modular.combine(np.array([[place % PRIME for place in digits.places]]), digits.layers, PRIME)
     assert (found.astype(int) % PRIME == table % PRIME).all() and abs(found).max() <= PRIME // 2 + 1

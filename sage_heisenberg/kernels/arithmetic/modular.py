@@ -6,17 +6,20 @@ nothing is ever rounded.
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import accumulate
 from math import isqrt
-from typing import Any
+from operator import mul
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..jit import kernel, summing_kernel
+from ...runtime.threads import in_parallel
+from ..jit import kernel
 
 SPARSE_PRIMES = 2**26  # a sum of 7 products of residues is exact
 DENSE_PRIMES = 2**21  # a sum of DENSE_TERMS products is exact
 DENSE_TERMS = 8000
-_WORDS_PER_SUM = 2048  # a sum of so many products of a 16-bit word and a residue is exact
+_TILE = 1024  # so many entries of every layer stay in cache together
 
 
 @lru_cache(maxsize=4096)
@@ -58,35 +61,8 @@ def largest(integers: np.ndarray) -> int:
     return max(int(integers.max(initial=0)), -int(integers.min(initial=0)))
 
 
-def packed(integers: np.ndarray) -> np.ndarray:
-    """Prepare integers for ``residues`` modulo many primes: long ones become strings of 16-bit words."""
-    if (integers := narrowed(integers)).dtype != object:
-        return integers
-    size = 2 * (largest(integers).bit_length() // 16 + 1)
-    data = b"".join([int(x).to_bytes(size, "little", signed=True) for x in integers.ravel().tolist()])
-    return np.frombuffer(data, f"V{size}").reshape(integers.shape)
-
-
 def residues(integers: np.ndarray, modulus: int) -> np.ndarray:
-    if integers.dtype.kind != "V":
-        return reduce((integers % modulus).astype(np.float64, order="C"), modulus)
-    words = integers.reshape(-1, 1).view("<u2")
-    powers = np.array([balanced(pow(2**16, k, modulus), modulus) for k in range(words.shape[1] + 1)], float)
-    return _word_residues(words, powers, float(modulus)).reshape(integers.shape)
-
-
-@summing_kernel
-def _word_residues(words: np.ndarray, powers: np.ndarray, modulus: float) -> np.ndarray:
-    result = np.empty(len(words))
-    for i in range(len(words)):
-        total = -powers[-1] if words[i, -1] >= 2**15 else 0.0  # two's complement
-        for start in range(0, words.shape[1], _WORDS_PER_SUM):
-            chunk, weights = words[i, start : start + _WORDS_PER_SUM], powers[start:]
-            for k in range(len(chunk)):
-                total += chunk[k] * weights[k]
-            total = reduce_scalar(total, modulus, 1 / modulus)
-        result[i] = total
-    return result
+    return reduce((integers % modulus).astype(np.float64, order="C"), modulus)
 
 
 @kernel
@@ -121,21 +97,108 @@ def reduce(values: np.ndarray, modulus: int) -> np.ndarray:
     return values
 
 
+class Digits(NamedTuple):
+    """The integers Σ places[k] · layers[k]. The digits below a place add up to less than that place.
+
+    A long entry is then no Python object, and its residues are a short sum.
+    """
+
+    layers: np.ndarray  # [digit, ...], below 2^26
+    places: tuple[int, ...]
+
+    @staticmethod
+    def of(integers: np.ndarray) -> "Digits":
+        """Cut integers into words of 16 bits, of which the last has the sign."""
+        integers = narrowed(integers)
+        count = largest(integers).bit_length() // 16 + 1
+        if integers.dtype == object:
+            data = b"".join([int(x).to_bytes(2 * count, "little", signed=True) for x in integers.ravel().tolist()])
+            words = np.frombuffer(data, "<u2").reshape(*integers.shape, count)
+            layers = np.moveaxis(words, -1, 0).astype(np.int32, order="C")
+        else:
+            layers = np.array([integers >> min(16 * k, 63) & 0xFFFF for k in range(count)], np.int32)
+        layers[-1] = layers[-1].astype(np.int16)
+        return Digits(layers, tuple(1 << 16 * k for k in range(count)))
+
+    @staticmethod
+    def from_residues(images: Sequence[np.ndarray], primes: Sequence[int], scale: int = 1) -> "Digits":
+        """Return the least integers congruent to ``scale`` times these residues, by Garner's algorithm."""
+        places, table = _garner_table(tuple(primes), scale)
+        layers = np.array(images[: len(primes)], np.int32, order="C")
+        flat, moduli = layers.reshape(len(primes), layers[0].size), np.array(primes, float)
+        in_parallel(lambda part, parts: _garner(table, flat, moduli, part, parts), len(primes) * flat.size // 8)
+        count = len(primes)
+        while count > 1 and not layers[count - 1].any():
+            count -= 1
+        return Digits(layers[:count], places[:count])
+
+    def bound(self) -> int:
+        """Return a number that no entry passes in absolute value."""
+        return (largest(self.layers[-1]) + 1) * self.places[-1]
+
+    def integers(self) -> np.ndarray:
+        """Return machine integers if there are at most two digits, and Python's otherwise."""
+        # Two digits fit a machine word, which halves the work on Python integers.
+        total = None
+        for low in reversed(range(0, len(self.places), 2)):
+            word = self.layers[low].astype(np.int64)
+            if low + 1 < len(self.places):
+                word += self.places[low + 1] // self.places[low] * self.layers[low + 1].astype(np.int64)
+            total = word if total is None else total.astype(object) * (self.places[low + 2] // self.places[low]) + word
+        assert total is not None
+        return total
+
+
+@lru_cache(maxsize=64)
+def _garner_table(primes: tuple[int, ...], scale: int) -> tuple[tuple[int, ...], np.ndarray]:
+    """Return the places, and in row k the weights that make digit k from the earlier digits and residue k."""
+    places, table = tuple(accumulate(primes[:-1], mul, initial=1)), np.zeros((len(primes), len(primes)))
+    for k, prime in enumerate(primes):
+        inverse = pow(places[k], -1, prime)
+        table[k, :k] = [balanced(-place * inverse, prime) for place in places[:k]]
+        table[k, k] = balanced(scale * inverse, prime)
+    return places, table
+
+
+@kernel
+def _garner(table: np.ndarray, layers: np.ndarray, moduli: np.ndarray, part: int, parts: int) -> None:
+    """Replace residues by digits."""
+    for start in range(part * _TILE, layers.shape[1], parts * _TILE):
+        total = np.empty(min(_TILE, layers.shape[1] - start))
+        for k in range(len(layers)):
+            _sum_tile(table[k, : k + 1], layers, start, total, moduli[k])
+            digits = layers[k, start : start + _TILE]
+            for j in range(len(total)):
+                digits[j] = total[j]
+
+
 def reconstruct(images: Sequence[np.ndarray], primes: Sequence[int]) -> np.ndarray:
-    """Return the integers of least absolute value with these residues, by Garner's algorithm."""
-    digits: list[np.ndarray] = []
-    for image, prime in zip(images, primes):
-        for digit, earlier in zip(digits, primes):
-            image = reduce((image - digit) * balanced(pow(earlier, -1, prime), prime), prime)
-        digits.append(image)
-    while len(digits) > 1 and not digits[-1].any():
-        digits.pop()
-    # Two digits fit a machine word, which halves the work on Python integers.
-    total = None
-    for low in reversed(range(0, len(digits), 2)):
-        word = digits[low].astype(np.int64)
-        if low + 1 < len(digits):
-            word += primes[low] * digits[low + 1].astype(np.int64)
-        total = word if total is None else total.astype(object) * (primes[low] * primes[low + 1]) + word
-    assert total is not None
-    return total
+    """Return the integers of least absolute value with these residues."""
+    return Digits.from_residues(images, primes).integers()
+
+
+def combine(weights: np.ndarray, layers: np.ndarray, prime: int) -> np.ndarray:
+    """Return Σ_k weights[c, k] · layers[k] modulo a prime, for each c. The layers are below 2^27."""
+    table = np.ascontiguousarray(balanced(weights, prime), float)
+    flat = np.ascontiguousarray(layers, np.int32).reshape(len(layers), layers[0].size)
+    sums = np.empty((len(table), flat.shape[1]))
+    in_parallel(lambda part, parts: _combine(table, flat, sums, float(prime), part, parts), len(table) * flat.size // 4)
+    return sums.reshape(len(table), *layers.shape[1:])
+
+
+@kernel
+def _combine(table: np.ndarray, layers: np.ndarray, sums: np.ndarray, modulus: float, part: int, parts: int) -> None:
+    for start in range(part * _TILE, layers.shape[1], parts * _TILE):
+        for c in range(len(table)):
+            _sum_tile(table[c], layers, start, sums[c, start : start + _TILE], modulus)
+
+
+@kernel
+def _sum_tile(weights: np.ndarray, layers: np.ndarray, start: int, total: np.ndarray, modulus: float) -> None:
+    reciprocal = 1 / modulus
+    for j in range(len(total)):
+        total[j] = 0
+    for k in range(len(weights)):
+        weight, layer = weights[k], layers[k, start : start + _TILE]
+        for j in range(len(total)):
+            total[j] = reduce_scalar(total[j] + weight * layer[j], modulus, reciprocal)
