@@ -44,6 +44,8 @@ class Layout(NamedTuple):
 def read_column(position: int, header: str) -> Column:
     """Split a header into the longest name that is known, and a unit."""
     text = plain_spelling(header)
+    if re.match(r"d.*/ ?d[tbh]\b", text):  # a derivative, whose numerator would pass for an error
+        return Column(position, header, "", False, "", None)
     ends = [match.start() for match in re.finditer(r"[\s(\[/,:_]|$", text[:200])]
     for end in reversed(ends):
         name, unit_text = re.sub(r"[\s_*·⋅×.]", "", text[:end]), re.sub(r"^[\s_]*in\b", "", text[end:]).strip()

@@ -122,6 +122,7 @@ def _with_row_of_units(headers: list[str], cells: list[str]) -> list[str] | None
     """Return the headers joined with the row below them, if that holds their units."""
     if len(cells) > len(headers) or any(map(is_number, cells)):
         return None
+    cells = ["" if cell == "-" else cell for cell in cells]  # a dash stands for no unit
     joined = [f"{header} ({unit})" if unit else header for header, unit in zip_longest(headers, cells)]
     has_units = any(read_column(0, header).unit is not None for header, unit in zip(joined, cells) if unit)
     return joined if has_units else None

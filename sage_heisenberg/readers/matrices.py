@@ -26,7 +26,7 @@ def find_matrix(lines: list[Line], separator: str) -> Matrix | None:
     plain = [line for line in lines if not line.is_comment]
     width = len(split(plain[-1].text, separator)) if plain else 0
     rows = _square(plain, separator, width - 1, labelled_rows=True) or _square(plain, separator, width, False)
-    if not rows:
+    if not rows or not all(any(map(is_number, row.cells)) for row in rows):
         return None
     heading = [line.text for line in lines if line.number < rows[0].line]
     if any(names_bond_columns(text, width) for text in heading):
@@ -53,7 +53,7 @@ def _square(lines: list[Line], separator: str, size: int, labelled_rows: bool) -
         return rows
     row_labels = ["".join(row.cells[:1]) for row in rows]
     are_words = _are_labels(row_labels, size) and not is_number(row_labels[0])
-    are_labels = row_labels == labels if has_labels else are_words
+    are_labels = list(map(str.lower, row_labels)) == list(map(str.lower, labels)) if has_labels else are_words
     return [Row(row.line, row.cells[1:]) for row in rows] if are_labels else []
 
 
@@ -75,6 +75,8 @@ def read_matrix(matrix: Matrix, separator: str, given: Collection[str]) -> Model
         with located(f"line {row.line}"):
             if len(row.cells) != size:
                 raise ValueError(f"there are {len(row.cells)} cells, where a row of this matrix needs {size}")
+            if not all(row.cells):
+                raise ValueError("a cell is empty; write 0 where there is no bond")
             for cell in row.cells:
                 refuse_grouped(cell, marks)
             entries.append([read_coupling(cell, given, among_numbers=True) for cell in row.cells])

@@ -36,14 +36,15 @@ def _read_table(lines: list[Line], gaps_allowed: bool, couplings: Mapping[str, A
     matrix = find_matrix(lines, separator)
     if matrix is None:
         return read_bond_list(lines, separator, gaps_allowed, couplings, add_repeats)
-    if matrix.is_announced or len(matrix.rows) > 3:
+    if matrix.is_announced:
         return read_matrix(matrix, separator, couplings)
-    # Two or three rows can be bonds too. A symmetric matrix would then have its first pair twice.
+    # A small square can be bonds too. A symmetric matrix would then have its first pair twice.
     try:
         bonds = read_bond_list(lines, separator, True, couplings, add_repeats=True)
     except ValueError:
         return read_matrix(matrix, separator, couplings)
-    if not add_repeats and len({frozenset(bond[:2]) for bond in bonds.bonds}) < len(bonds.bonds):
+    has_repeats = len({frozenset(bond[:2]) for bond in bonds.bonds}) < len(bonds.bonds)
+    if has_repeats and not add_repeats:
         raise ValueError(
             f"line {matrix.rows[0].line}: this may be a matrix J_ij, or bonds with a pair listed twice; put the line "
             "'# matrix' above it, or add the repeats up (add_repeats=True, --add-repeats)"

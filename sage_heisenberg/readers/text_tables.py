@@ -26,6 +26,7 @@ _ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _SPREADSHEET_ERROR = re.compile(r"(#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!))")  # these are no comments
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_FENCE = re.compile(r"^```\w*(?=[ \t\r]*$)", re.MULTILINE)  # comes along when a table is copied from Markdown
 _RULE = re.compile(r"-{3,}(\s+-+)*|={3,}(\s+=+)*")  # drawn under a header or a title
 _EDGE_DATA = re.compile(r"(\S+)\s+(\S+)\s+\{(.*)\}")
 _WEIGHT = re.compile(r"""['"](weight|coupling|J)['"]: (?:Fraction\((-?\d+), (\d+)\)|np\.\w+\(([^)]*)\)|([^,]*))""")
@@ -67,11 +68,16 @@ def _decode(content: bytes) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        # Which code page it is cannot matter: digits and separators are the same in all of them.
-        text = content.decode("cp1252", errors="replace") if encoding == "utf-8" else "\0"
+        text = _decode_with_code_page(content) if encoding == "utf-8" else "\0"
     if "\0" in text:
         raise ValueError("this is not a text file, or it is cut off; save it as CSV")
-    return text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
+    return _FENCE.sub("", text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a"))
+
+
+def _decode_with_code_page(content: bytes) -> str:
+    """Read the bytes that are no UTF-8 as Western Windows does. Digits and separators are alike in all pages."""
+    western = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+    return content.decode("utf-8", errors="surrogateescape").translate(western)
 
 
 def content_lines(text: str) -> list[Line]:

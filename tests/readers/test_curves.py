@@ -93,6 +93,11 @@ def test_units_of_the_field(path, header, value):
     assert [*curve.fields, *curve.temperatures] == pytest.approx([0.5, 2], rel=1e-6)
 
 
+def test_a_table_pasted_from_markdown_with_a_stray_byte(path):
+    path.write_bytes("```csv\nT,B,M,dM/dH,err,note\nK,T,µB,-,-,-\n2,1,3,7,0.5,".encode() + b"sp\xe4t\n```\n")
+    assert [list(column) for column in read_curve(path)[1:]] == [[2], [1], [3], [0.5]]
+
+
 def test_errors_go_with_their_own_quantity(path):
     assert read(path, "T,chi (cm3/mol),err,chiT,err\n2,1,0.1,2,0.2\n").errors.tolist() == [0.2]
     assert read(path, "T,chiT,chi_err,T_err\n2,1,0.1,0.3\n").errors is None
