@@ -2,22 +2,24 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial, wraps
 from threading import current_thread, main_thread
 from typing import Any
 
 from numba import njit
 
+from .cache import KernelCache
+
 
 def kernel(function: Callable[..., Any], liberties: tuple[str, ...] = ("contract",)) -> Callable[..., Any]:
     """Compile on first use, without the GIL, and cache the code if any cache folder is writable."""
-    options = {"nogil": True, "error_model": "numpy", "fastmath": set(liberties)}
-    try:
-        dispatcher = njit(cache=True, **options)(function)
-    except RuntimeError:
-        dispatcher = njit(**options)(function)
-    if dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it as it is
-        dispatcher.compile = partial(_away_from_signals, dispatcher.compile)
+    dispatcher = njit(nogil=True, error_model="numpy", fastmath=set(liberties))(function)
+    if dispatcher is function:  # NUMBA_DISABLE_JIT leaves it as it is
+        return function
+    with suppress(RuntimeError, OSError):
+        dispatcher._cache = KernelCache(function)
+    dispatcher.compile = partial(_away_from_signals, dispatcher.compile)
     return dispatcher
 
 
