@@ -44,11 +44,11 @@ def _control_groups(controller: str) -> Iterator[Path]:
     """Yield the folders of the process's own control group and of its ancestors, in both versions."""
     own_groups = {}
     for line in _lines(_PROCESS / "cgroup"):
-        _, controllers, group = line.split(":", 2)
+        _, controllers, path = line.split(":", 2)
         if not controllers:
-            own_groups["cgroup2"] = PurePosixPath(group)
+            own_groups["cgroup2"] = PurePosixPath(path)
         elif controller in controllers.split(","):
-            own_groups["cgroup"] = PurePosixPath(group)
+            own_groups["cgroup"] = PurePosixPath(path)
     for line in _lines(_PROCESS / "mountinfo"):
         if " - cgroup" not in line:
             continue
