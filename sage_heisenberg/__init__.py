@@ -21,6 +21,7 @@ from . import _start  # noqa: F401
 # isort: split
 from .algebra.commutation import CommutationSymmetry
 from .algebra.group_ring import SymmetryOperators
+from .algebra.ideals import OperatorIdeal
 from .algebra.operator import SymmetryOperator
 from .algebra.subgroup_classes import (
     SubgroupClass,
@@ -55,6 +56,7 @@ __all__ = [
     "HeisenbergModel",
     "HeisenbergRing",
     "Level",
+    "OperatorIdeal",
     "PermutationBasis",
     "Sector",
     "Spectrum",

@@ -9,7 +9,7 @@ from sage.structure.sage_object import SageObject
 from ..exact.fields import Scalar
 from ..groups.characters import Character
 from ..groups.homomorphisms import Phases
-from ..groups.permutations import cycle_string
+from ..groups.permutations import PermutationLike, cycle_string
 from .operator import SymmetryOperator
 
 
@@ -49,7 +49,7 @@ class CommutationSymmetry(SageObject):
     def _latex_(self) -> str:
         return r",\ ".join(rf"{g} \mapsto {latex(value)}" for g, value in self._pairs())
 
-    def __call__(self, permutation: Any) -> Scalar:
+    def __call__(self, permutation: PermutationLike) -> Scalar:
         return self._phases(self._group.read_member(permutation))
 
     def group(self) -> PermutationGroup_generic:

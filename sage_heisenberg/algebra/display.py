@@ -9,9 +9,11 @@ from ..exact import fields
 from ..groups.permutations import cycle_string
 from ..kernels.combinatorics.shapes import format_shape
 from ..runtime.arguments import counted
-from .holdings import CharacterSum, Holding
+from .central import CentralSum
+from .holdings import EXPANDED_DEGREE, BlockSum, CharacterSum, Holding
 
 _WHOLE, _HEAD = 120, 8
+_SLOWLY_EXPANDED_DEGREE = 5  # algebraic numbers and polynomials are expanded one by one
 
 
 def linear_combination(length: int, pairs: Callable[[int], Sequence[tuple[str, Any]]], as_latex: bool) -> str:
@@ -33,10 +35,18 @@ def _term(name: str, coefficient: Any, as_latex: bool) -> str:
     return f"{text} {name}" if as_latex else f"{text}*{name}"
 
 
+def _is_cheap_to_expand(holding: Holding) -> bool:
+    if not isinstance(holding, BlockSum):
+        return holding.is_listed()
+    if fields.is_algebraic(holding.field) or fields.is_polynomial(holding.field):
+        return holding.degree <= _SLOWLY_EXPANDED_DEGREE
+    return holding.degree <= EXPANDED_DEGREE
+
+
 def show_operator(holding: Holding, as_latex: bool) -> str:
     if holding.scalar() == 0:
         return "0"
-    if holding.is_listed() or holding.degree <= 4:
+    if _is_cheap_to_expand(holding):
         terms = holding.terms
 
         def pairs(count: int) -> list[tuple[str, Any]]:
@@ -47,6 +57,8 @@ def show_operator(holding: Holding, as_latex: bool) -> str:
     if isinstance(holding, CharacterSum):
         character = holding.character
         return f"e_{{{latex(character)}}}" if as_latex else f"Idempotent of {character}"
+    if isinstance(holding, CentralSum):
+        return _show_central(holding, as_latex)
     shapes = holding.support()
     names = [format_shape(shape) for shape in shapes[:_HEAD]]
     if as_latex:
@@ -54,6 +66,15 @@ def show_operator(holding: Holding, as_latex: bool) -> str:
         return r"\text{an operator in } " + r" \oplus ".join(ideals)
     listed = ", ".join(names + ["..."] * (len(shapes) > _HEAD))
     return f"Symmetry operator on {holding.degree} sites with {counted(len(shapes), 'block')}: {listed}"
+
+
+def _show_central(holding: CentralSum, as_latex: bool) -> str:
+    pairs = [(_name(list(range(holding.degree))), holding.rest)] if holding.rest else []
+    for character, weight in holding.weights.items():
+        name = f"e_{{{latex(character)}}}" if as_latex else f"e({character.label()})"
+        pairs.append((name, weight - holding.rest))
+    text = linear_combination(len(pairs), lambda count: pairs[:count], as_latex)
+    return text if as_latex else f"{text} in the character idempotents of {holding.group}"
 
 
 def _name(images: list[int]) -> str:

@@ -19,7 +19,7 @@ def encode_holding(holding: Holding) -> dict:
     data = {"sites": holding.degree, "field": encoding.encode_field(holding.field)}
     if isinstance(holding, CharacterSum):
         return data | {"character": encode_character(holding.character)}
-    if isinstance(holding, BlockSum):
+    if not holding.is_listed():
         return data | {"blocks": [_encode_block(holding.field, block) for block in holding.all_blocks().values()]}
     return data | {
         "permutations": (holding.terms.images.astype(int) + 1).tolist(),

@@ -10,10 +10,11 @@ EXAMPLES::
     True
 """
 
-from collections.abc import Iterable, Mapping
-from functools import reduce
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, reduce
 from math import factorial
 from operator import mul
+from types import GeneratorType
 from typing import Any
 
 from sage.algebras.group_algebra import GroupAlgebra_class
@@ -22,6 +23,7 @@ from sage.categories.algebras import Algebras
 from sage.categories.rings import Rings
 from sage.combinat.symmetric_group_algebra import SymmetricGroupAlgebra_n
 from sage.rings.abc import SymbolicRing
+from sage.rings.ideal import Ideal_generic
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element
@@ -30,19 +32,31 @@ from sage.structure.unique_representation import UniqueRepresentation
 
 from ..exact import fields
 from ..exact.matrices import FieldMatrix
-from ..fourier.forms import from_form, read_block, read_form
+from ..fourier.block_tables import form_of
+from ..fourier.forms import from_form, read_block
 from ..fourier.terms import Terms, require_dense
-from ..groups.characters import Character, irreducible_characters, read_character
-from ..groups.finite_groups import read_group, translation
+from ..groups.characters import Character, CharacterLike, group_of, irreducible_characters, read_character
+from ..groups.finite_groups import GroupLike, read_group, translation
+from ..groups.foreign_characters import is_partition
 from ..groups.homomorphisms import Phases, phases_from_values
-from ..groups.permutations import is_permutation_like, read_degree, read_permutation, read_shape
+from ..groups.permutations import (
+    PermutationLike,
+    ShapeLike,
+    is_permutation_like,
+    read_degree,
+    read_permutation,
+    read_shape,
+)
 from ..kernels.combinatorics.permutations import transposition
-from ..runtime.arguments import brief, counted, refuse_group_algebra
+from ..runtime.arguments import brief, counted, read_integer, refuse_group_algebra
+from .basis import RingWithBasis
 from .blocks import DenseBlock, ScalarBlock
 from .commutation import CommutationSymmetry
+from .elements import check_same_degree
 from .holdings import BlockSum, CharacterSum, Holding, TermSum
-from .operator import SymmetryOperator, check_same_degree
-from .young import read_tableau, young_symmetrizer
+from .ideals import Ideals, OperatorIdeal
+from .operator import SymmetryOperator
+from .young import matrix_unit, read_tableau, young_symmetrizer
 
 
 class _SymbolicScaling(Action):
@@ -50,7 +64,15 @@ class _SymbolicScaling(Action):
         return a * fields.read_scalar(constant)
 
 
-class SymmetryOperators(UniqueRepresentation, Parent):
+def _listed(generators: Sequence[Any]) -> Sequence[Any]:
+    """Unpack the generators of an ideal as Sage does: a lone list, tuple or ideal stands for its members."""
+    while len(generators) == 1 and isinstance(generators[0], list | tuple | GeneratorType | Ideal_generic):
+        (found,) = generators
+        generators = found.gens() if isinstance(found, Ideal_generic) else list(found)
+    return generators
+
+
+class SymmetryOperators(UniqueRepresentation, RingWithBasis):
     """
     The ring of symmetry operators on ``N`` sites.
 
@@ -63,8 +85,8 @@ class SymmetryOperators(UniqueRepresentation, Parent):
     - ``base_ring`` -- ``QQ``, a cyclotomic or other CM or totally real field, ``AA``, ``QQbar``, ``RDF``
       or ``CDF``; or a polynomial ring over one of these, whose variables count as real
 
-    A group ``G`` may be a Sage permutation group, a list or string of generators, or one of the names
-    ``"cyclic"``, ``"dihedral"``, ``"alternating"``, ``"symmetric"`` and ``"trivial"``.
+    A group ``G`` may be a permutation group, a :class:`SubgroupClass`, a list or string of generators, or one
+    of the names ``"cyclic"``, ``"dihedral"``, ``"alternating"``, ``"symmetric"`` and ``"trivial"``.
 
     EXAMPLES::
 
@@ -82,7 +104,9 @@ class SymmetryOperators(UniqueRepresentation, Parent):
 
     def __init__(self, N: int, base_ring: fields.Field = QQ) -> None:
         self._degree = N
-        Parent.__init__(self, base=base_ring, category=Algebras(base_ring.category()))
+        category = Algebras(base_ring).WithBasis().FiniteDimensional()
+        Parent.__init__(self, base=base_ring, category=category.Semisimple() if base_ring.is_field() else category)
+        self._offer_conversions()
 
     def _repr_(self) -> str:
         return f"Symmetry operators on {counted(self._degree, 'site')} over {self.base_ring()}"
@@ -95,9 +119,6 @@ class SymmetryOperators(UniqueRepresentation, Parent):
         """Return the operator, in the ring that its holding belongs to."""
         parent = SymmetryOperators(holding.degree, holding.field)
         return parent.element_class(parent, holding)
-
-    def _from_pairs(self, pairs: list[tuple[Any, Any]]) -> SymmetryOperator:
-        return self.element_class(self, TermSum(Terms.from_pairs(self.base_ring(), self._degree, pairs)))
 
     def _element_constructor_(self, x: Any) -> SymmetryOperator:
         holding = self._read(x)._holding
@@ -217,15 +238,19 @@ class SymmetryOperators(UniqueRepresentation, Parent):
         """
         return SymmetryOperators(self._degree, base_ring)
 
-    def from_vector(self, values: Iterable[Any]) -> SymmetryOperator:
+    def from_vector(self, values: Iterable[Any], order: Iterable[PermutationLike] | None = None) -> SymmetryOperator:
         """
         Return the operator with these `N!` coefficients, for the permutations in lexicographic order.
+
+        With an ``order``, the coefficients are those of its permutations.
 
         EXAMPLES::
 
             sage: SymmetryOperators(3).from_vector([1, 0, 0, 1/2, 0, 0])
             [1, 2, 3] + 1/2*[2, 3, 1]
         """
+        if order is not None:
+            return self.sum_of_terms(zip(order, values, strict=True))
         require_dense(self._degree, self.base_ring())
         field, numbers = fields.read_scalars(values, self.base_ring())
         if len(numbers) != factorial(self._degree):
@@ -234,16 +259,18 @@ class SymmetryOperators(UniqueRepresentation, Parent):
             )
         return self._wrap(TermSum(Terms.from_dense(field, self._degree, *fields.coordinates(field, numbers))))
 
-    def from_blocks(self, blocks: Mapping[Any, Any], form: str = "seminormal") -> SymmetryOperator:
+    def from_blocks(self, blocks: Mapping[Any, Any], form: str | None = None) -> SymmetryOperator:
         """
         Return the operator with these matrices by partition, and zero for the other shapes.
+
+        The ``form`` is by default the one that the blocks came with, or ``"seminormal"`` for a dictionary of your own.
 
         EXAMPLES::
 
             sage: SymmetryOperators(3).from_blocks({(2, 1): [[1, 0], [0, 1]]})
             2/3*[1, 2, 3] - 1/3*[2, 3, 1] - 1/3*[3, 1, 2]
         """
-        read_form(form)
+        form = form_of(blocks, form, "seminormal")
         if not isinstance(blocks, Mapping):
             raise TypeError(f"blocks must be a dictionary of matrices by partition, not {brief(blocks)}")
         shapes = [read_shape(shape, self._degree) for shape in blocks]
@@ -261,7 +288,7 @@ class SymmetryOperators(UniqueRepresentation, Parent):
         except (TypeError, ValueError):
             return matrix
 
-    def young_symmetrizer(self, tableau: Any) -> SymmetryOperator:
+    def young_symmetrizer(self, tableau: Sequence[Sequence[int]]) -> SymmetryOperator:
         r"""
         Return `\sum \mathrm{sign}(q) \, p \circ q` over the row and column groups of any tableau.
 
@@ -270,10 +297,76 @@ class SymmetryOperators(UniqueRepresentation, Parent):
             sage: SymmetryOperators(3).young_symmetrizer([[1, 2], [3]])
             [1, 2, 3] + [2, 1, 3] - [3, 1, 2] - [3, 2, 1]
         """
-        terms = young_symmetrizer(self._degree, read_tableau(tableau, self._degree))
-        return self._wrap(TermSum(terms.over(self.base_ring())))
+        rows = read_tableau(tableau, self._degree)
+        terms = young_symmetrizer(self._degree, rows).over(self.base_ring())
+        return self._wrap(TermSum(terms, only_shape=tuple(map(len, rows))))
 
-    def central_idempotent(self, shape: Any) -> SymmetryOperator:
+    def jucys_murphy(self, k: int) -> SymmetryOperator:
+        r"""
+        Return `(1\,k) + \dots + (k-1\ k)`. Its seminormal blocks are diagonal, and hold the contents of `k`.
+
+        EXAMPLES::
+
+            sage: SymmetryOperators(4).jucys_murphy(4).block([3, 1]).diagonal()
+            [2, 2, -1]
+        """
+        last = read_integer(k, "the site k", least=1) - 1
+        if last >= self._degree:
+            raise ValueError(f"the site k must be at most {self._degree}, not {k}")
+        return self._from_pairs([(transposition(self._degree, site, last), 1) for site in range(last)])
+
+    def matrix_unit(self, s: Sequence[Sequence[int]], t: Sequence[Sequence[int]]) -> SymmetryOperator:
+        """
+        Return the operator whose seminormal blocks have a single 1, in the row and column of two standard tableaux.
+
+        EXAMPLES::
+
+            sage: A, s, t = SymmetryOperators(3), [[1, 3], [2]], [[1, 2], [3]]
+            sage: A.matrix_unit(s, t).block([2, 1])
+            [0 1]
+            [0 0]
+            sage: A.matrix_unit(s, t) * A.matrix_unit(t, s) == A.matrix_unit(s, s)
+            True
+        """
+        block = matrix_unit(read_tableau(s, self._degree), read_tableau(t, self._degree))
+        return self._wrap(BlockSum(self._degree, self.base_ring(), [block.over(self.base_ring())]))
+
+    def ideal(self, *generators: Any, side: str = "twosided", coerce: bool = True) -> OperatorIdeal:
+        """
+        Return the ideal that some operators generate. ``a * A`` and ``A * a`` are short for the one-sided ones.
+
+        INPUT:
+
+        - ``generators`` -- operators, one by one or in a list
+        - ``side`` -- ``"right"``, ``"left"`` or ``"twosided"``
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(3)
+            sage: A.ideal([1 - A((1, 2)), 1 - A((2, 3))], side="right").dimension()
+            5
+        """
+        found = [self._read(generator) for generator in _listed(generators)]
+        field = reduce(fields.common_field, (a.base_ring() for a in found), self.base_ring())
+        return OperatorIdeal(self.change_ring(field), found, side)
+
+    @cached_property
+    def _ideals(self) -> Ideals:
+        return Ideals(self)
+
+    def ideal_monoid(self) -> Ideals:
+        """
+        Return the parent of the ideals.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(3)
+            sage: (A.one() * A).parent() is A.ideal_monoid()
+            True
+        """
+        return self._ideals
+
+    def central_idempotent(self, shape: ShapeLike) -> SymmetryOperator:
         r"""
         Return `z_\lambda`, which generates the minimal two-sided ideal of a partition.
 
@@ -286,7 +379,7 @@ class SymmetryOperators(UniqueRepresentation, Parent):
         block = ScalarBlock(read_shape(shape, self._degree), self.base_ring().one())
         return self._wrap(BlockSum(self._degree, self.base_ring(), [block]))
 
-    def characters(self, G: Any) -> list[Character]:
+    def characters(self, G: GroupLike) -> list[Character]:
         """
         Return the irreducible characters of a subgroup, in the order of their labels.
 
@@ -300,14 +393,15 @@ class SymmetryOperators(UniqueRepresentation, Parent):
     def _idempotent(self, character: Character) -> SymmetryOperator:
         return self._wrap(CharacterSum(character, fields.common_field(self.base_ring(), character._field)))
 
-    def character_idempotent(self, G: Any, chi: Any) -> SymmetryOperator:
+    def character_idempotent(self, G: GroupLike | CharacterLike, chi: CharacterLike | None = None) -> SymmetryOperator:
         r"""
         Return `\frac{\chi(1)}{|G|} \sum_p \chi(p) \, p`, the projection on the part of type `\bar\chi`.
 
         INPUT:
 
-        - ``G`` -- a group
-        - ``chi`` -- an irreducible character: Sage's, one from :meth:`characters`, or its label
+        - ``G`` -- a group; it may be left out if the character knows its group
+        - ``chi`` -- an irreducible character: Sage's or GAP's, one from :meth:`characters` or its label, a row
+          of ``G.character_table()``, or a partition for a symmetric group
 
         EXAMPLES::
 
@@ -315,10 +409,16 @@ class SymmetryOperators(UniqueRepresentation, Parent):
             sage: e = SymmetryOperators(3).character_idempotent(G, G.irreducible_characters()[1])
             sage: e.is_idempotent(), e.has_property_S(), e.base_ring()
             (True, True, Cyclotomic Field of order 3 and degree 2)
+            sage: e == SymmetryOperators(3).character_idempotent(G, G.character_table()[1])
+            True
         """
-        return self._idempotent(read_character(chi, read_group(G, self._degree)))
+        if chi is not None:
+            return self._idempotent(read_character(chi, read_group(G, self._degree)))
+        if is_partition(G):
+            return self.central_idempotent(G)  # it needs no character table
+        return self._idempotent(read_character(G, group_of(G, self._degree)))
 
-    def character_idempotents(self, G: Any) -> list[SymmetryOperator]:
+    def character_idempotents(self, G: GroupLike) -> list[SymmetryOperator]:
         """
         Return the :meth:`character_idempotent` of each of the :meth:`characters` of a group.
 
@@ -329,7 +429,7 @@ class SymmetryOperators(UniqueRepresentation, Parent):
         """
         return [self._idempotent(character) for character in self.characters(G)]
 
-    def commutation_symmetries(self, G: Any) -> list[CommutationSymmetry]:
+    def commutation_symmetries(self, G: GroupLike) -> list[CommutationSymmetry]:
         """
         Return the commutation symmetries of a group, one for each character of degree 1.
 
@@ -340,7 +440,7 @@ class SymmetryOperators(UniqueRepresentation, Parent):
         """
         return [CommutationSymmetry(self, Phases.of(chi)) for chi in self.characters(G) if chi.degree() == 1]
 
-    def commutation_symmetry(self, values: Mapping[Any, Any]) -> CommutationSymmetry:
+    def commutation_symmetry(self, values: Mapping[PermutationLike, Any]) -> CommutationSymmetry:
         """
         Return the commutation symmetry with these values on generators of its group.
 

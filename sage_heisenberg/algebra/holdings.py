@@ -20,8 +20,8 @@ from ..kernels.combinatorics.permutations import Images, cycle_type, inverse
 from ..kernels.combinatorics.shapes import Shape, dimension, multiplet_size
 from .blocks import Block, DenseBlock, ScalarBlock, trace_of_product
 
-_LISTED_ORDER = 50_000  # beyond this, arithmetic on a character idempotent goes through its blocks
-_EXPANDED_DEGREE = 7  # up to here, all coefficients cost little more than one
+LISTED_ORDER = 50_000  # beyond this, arithmetic on a character idempotent goes through its blocks
+EXPANDED_DEGREE = 7  # up to here, all coefficients cost little more than one
 
 
 class Holding(ABC):
@@ -69,6 +69,9 @@ class Holding(ABC):
     def all_blocks(self, rows: int | None = None) -> dict[Shape, Block]:
         return self.blocks(self.support(rows))
 
+    def length(self) -> int:
+        return len(self.terms)
+
     def scalar(self) -> Scalar | None:
         """Return c if this is held as c times the identity."""
         return None
@@ -93,14 +96,14 @@ class Holding(ABC):
 
 
 class TermSum(Holding):
-    """A sum of permutations."""
+    """A sum of permutations. It may know that its blocks vanish outside one shape, as a Young symmetrizer does."""
 
-    def __init__(self, terms: Terms) -> None:
+    def __init__(self, terms: Terms, only_shape: Shape | None = None) -> None:
         super().__init__(terms.degree, terms.field)
-        self._terms = terms
+        self._terms, self.only_shape = terms, only_shape
 
     def __reduce__(self) -> tuple:
-        return TermSum, (self._terms,)
+        return TermSum, (self._terms, self.only_shape)
 
     @property
     def terms(self) -> Terms:
@@ -113,6 +116,8 @@ class TermSum(Holding):
         return self.coefficient(tuple(range(self.degree))) if self.terms.is_scalar() else None
 
     def support(self, rows: int | None = None) -> list[Shape]:
+        if self.only_shape and len(self.terms):
+            return [self.only_shape] if rows is None or len(self.only_shape) <= rows else []
         if not self.terms.is_scalar() and (rows is None or rows >= self.degree):
             require_dense(self.degree, self.field)
         return list_shapes(self.degree, rows) if len(self.terms) else []
@@ -120,7 +125,11 @@ class TermSum(Holding):
     def _compute_blocks(self, shapes: list[Shape]) -> dict[Shape, Block]:
         if (value := self.scalar()) is not None:
             return {shape: ScalarBlock(shape, value) for shape in shapes}
+        shapes = [shape for shape in shapes if self.only_shape in (None, shape)]
         return {shape: DenseBlock(shape, matrix) for shape, matrix in blocks_of_terms(self.terms, shapes).items()}
+
+    def _mapped(self, field: Field, function: Callable[[Any], Any]) -> Holding:
+        return TermSum(function(self.terms), self.only_shape)
 
     def coefficient(self, permutation: Images) -> Scalar:
         return self.terms.coefficient(permutation)
@@ -137,6 +146,10 @@ class TermSum(Holding):
 
     def spin_trace(self, letters: int) -> Scalar:
         return self.field(sum(total * letters ** len(c) for c, total in self._class_sums.items()))
+
+
+def scalar_sum(degree: int, field: Field, value: Scalar) -> TermSum:
+    return TermSum(Terms.from_pairs(field, degree, [(tuple(range(degree)), value)]))
 
 
 class BlockSum(Holding):
@@ -177,7 +190,7 @@ class BlockSum(Holding):
     def coefficient(self, permutation: Images) -> Scalar:
         if permutation == tuple(range(self.degree)):
             return self._plancherel(lambda block: block.trace())
-        if self.degree <= _EXPANDED_DEGREE or "terms" in vars(self):
+        if self.degree <= EXPANDED_DEGREE or "terms" in vars(self):
             return self.terms.coefficient(permutation)
 
         def trace(block: Block) -> Scalar:
@@ -215,7 +228,13 @@ class CharacterSum(Holding):
         return Terms(self.character._field, members, numerators[classes], self._order).over(self.field)
 
     def is_listed(self) -> bool:
-        return self._order <= _LISTED_ORDER
+        return self._order <= LISTED_ORDER
+
+    def scalar(self) -> Scalar | None:
+        return self.field.one() if self._order == 1 else None
+
+    def length(self) -> int:
+        return sum(size for size, value in zip(self.character._classes.sizes, self.character._values) if value)
 
     def support(self, rows: int | None = None) -> list[Shape]:
         return [shape for shape in list_shapes(self.degree, rows) if self.character._rank(shape)]
@@ -252,7 +271,8 @@ class CharacterSum(Holding):
         return CharacterSum(self.character, field)
 
     def star(self) -> Holding:
-        return super().star() if self.is_listed() else CharacterSum(self.character.conjugate(), self.field)
+        conjugate = self.character.conjugate()
+        return self if conjugate == self.character else CharacterSum(conjugate, self.field)
 
     def conjugate(self) -> Holding:
-        return super().conjugate() if self.is_listed() else self.star()
+        return self.star()

@@ -1,50 +1,39 @@
 r"""Symmetry operators: the elements of the group ring of `S_N`."""
 
 from concurrent.futures import Executor
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from sage.combinat.partition import Partition
 from sage.modules.free_module_element import vector
-from sage.rings.abc import SymbolicRing
-from sage.rings.integer import Integer
-from sage.structure.element import AlgebraElement, Matrix, parent
-from sage.structure.richcmp import op_EQ, op_NE
+from sage.structure.element import Matrix
 
 from ..exact import fields
 from ..exact.matrices import FieldMatrix
+from ..fourier.block_tables import BlockTable
 from ..fourier.forms import read_form, to_form
 from ..fourier.seminormal import require_block
 from ..fourier.terms import Terms, require_dense
 from ..groups.permutations import (
+    ShapeLike,
     list_shapes,
     read_degree,
-    read_permutation,
     read_shape,
     sage_partition,
-    sage_permutation,
 )
 from ..kernels.combinatorics.shapes import dimension
-from ..runtime.arguments import read_choice, read_letters, refuse_group_algebra
+from ..runtime.arguments import read_choice, read_letters
 from ..runtime.tasks import Folder
 from . import arithmetic
+from .central import extended
 from .decomposition import decompose_in_blocks
-from .display import show_operator
-from .holdings import CharacterSum, Holding, TermSum
-from .ideals import ideal_generator, require_exact
+from .elements import GroupRingElement
+from .generators import ideal_generator
+from .holdings import CharacterSum, TermSum
 from .young import decompose_in_group_ring, to_group_algebra
 
 
-def check_same_degree(first: int, second: int) -> None:
-    if first != second:
-        raise ValueError(
-            f"mixed degrees: one operand is on {first} sites and the other on {second}; "
-            f"build both on the same sites, or call extend({max(first, second)}) on the smaller operator"
-        )
-
-
-class SymmetryOperator(AlgebraElement):
+class SymmetryOperator(GroupRingElement):
     """
     An element of :class:`SymmetryOperators`, held as a sum of permutations or as Fourier blocks.
 
@@ -56,127 +45,6 @@ class SymmetryOperator(AlgebraElement):
         sage: a * a == a
         True
     """
-
-    __array_ufunc__ = None  # NumPy scalars then leave `scalar * operator` to us
-
-    def __init__(self, parent: Any, holding: Holding) -> None:
-        AlgebraElement.__init__(self, parent)
-        self._holding = holding
-
-    def _like(self, holding: Holding) -> "SymmetryOperator":
-        return self.parent().element_class(self.parent(), holding)
-
-    def _repr_(self) -> str:
-        return show_operator(self._holding, as_latex=False)
-
-    def _latex_(self) -> str:
-        return show_operator(self._holding, as_latex=True)
-
-    def __hash__(self) -> int:
-        if fields.is_rounded(self.base_ring()):
-            raise TypeError("floating-point operators are compared with a tolerance, so they have no hash")
-        return hash(arithmetic.fingerprint(self._holding))
-
-    def __eq__(self, other: object) -> Any:
-        return AlgebraElement.__eq__(self, fields.read_scalar(other) if isinstance(other, Fraction) else other)
-
-    def __ne__(self, other: object) -> Any:
-        return not self == other
-
-    def __bool__(self) -> bool:
-        return self._holding.scalar() != 0
-
-    def _richcmp_(self, other: "SymmetryOperator", op: int) -> Any:
-        if op not in (op_EQ, op_NE):
-            return NotImplemented
-        return arithmetic.equal(self._holding, other._holding) == (op == op_EQ)
-
-    def _checked(self, other: Any) -> Any:
-        """Name the usual mistakes, of which Sage's coercion would only say "unsupported operand"."""
-        if isinstance(other, SymmetryOperator):
-            check_same_degree(self._holding.degree, other._holding.degree)
-            return other
-        refuse_group_algebra(other)
-        foreign = isinstance(other, np.generic | Fraction) or isinstance(parent(other), SymbolicRing)
-        return fields.read_scalar(other) if foreign else other
-
-    def __add__(self, other: Any) -> Any:
-        return AlgebraElement.__add__(self, self._checked(other))
-
-    def __sub__(self, other: Any) -> Any:
-        return AlgebraElement.__sub__(self, self._checked(other))
-
-    def __mul__(self, other: Any) -> Any:
-        return AlgebraElement.__mul__(self, self._checked(other))
-
-    def __radd__(self, scalar: Any) -> Any:
-        return self + fields.read_scalar(scalar)
-
-    def __rsub__(self, scalar: Any) -> Any:
-        return -self + fields.read_scalar(scalar)
-
-    def __rmul__(self, scalar: Any) -> Any:
-        return self * fields.read_scalar(scalar)
-
-    def __rtruediv__(self, scalar: Any) -> Any:
-        return ~self * fields.read_scalar(scalar)
-
-    def __truediv__(self, other: Any) -> Any:
-        return self * ~(other if isinstance(other, SymmetryOperator) else fields.read_scalar(other))
-
-    def _add_(self, other: "SymmetryOperator") -> "SymmetryOperator":
-        return self._like(arithmetic.add(self._holding, other._holding))
-
-    def _neg_(self) -> "SymmetryOperator":
-        return self._like(self._holding.times(-1))
-
-    def _sub_(self, other: "SymmetryOperator") -> "SymmetryOperator":
-        return self._add_(other._neg_())
-
-    def _mul_(self, other: "SymmetryOperator") -> "SymmetryOperator":
-        return self._like(arithmetic.multiply(self._holding, other._holding))
-
-    def __invert__(self) -> "SymmetryOperator":
-        return self._like(arithmetic.invert(self._holding))
-
-    def _div_(self, other: "SymmetryOperator") -> "SymmetryOperator":
-        return self._mul_(~other)
-
-    def coefficient(self, permutation: Any) -> fields.Scalar:
-        """
-        Return the coefficient of a permutation.
-
-        EXAMPLES::
-
-            sage: SymmetryOperators(30).central_idempotent([29, 1]).coefficient((1, 2)) * factorial(30)
-            783
-        """
-        return self._holding.coefficient(read_permutation(permutation, self._holding.degree))
-
-    def monomial_coefficients(self, copy: bool = True) -> dict[Any, fields.Scalar]:
-        """
-        Return the non-zero coefficients, in a new dictionary by permutation.
-
-        EXAMPLES::
-
-            sage: (2 - SymmetryOperators(2)((1, 2))).monomial_coefficients()
-            {[1, 2]: 2, [2, 1]: -1}
-        """
-        return {sage_permutation(images): value for images, value in self._holding.terms.pairs()}
-
-    def length(self) -> Integer:
-        """
-        Return the number of permutations with a non-zero coefficient.
-
-        EXAMPLES::
-
-            sage: SymmetryOperators(5).young_symmetrizer([[5, 4, 2, 1], [3]]).length()
-            48
-        """
-        if isinstance(self._holding, CharacterSum):
-            character = self._holding.character
-            return Integer(sum(size for size, value in zip(character._classes.sizes, character._values) if value))
-        return Integer(len(self._holding.terms))
 
     def to_vector(self) -> Any:
         """
@@ -194,6 +62,8 @@ class SymmetryOperator(AlgebraElement):
         """
         Return the same sum in Sage's ``SymmetricGroupAlgebra``, where ``*`` has the opposite order.
 
+        Calling that algebra on the operator does the same, if both have the same base ring.
+
         EXAMPLES::
 
             sage: SymmetryOperators(3)((1, 2, 3)).to_sage().parent()
@@ -210,11 +80,31 @@ class SymmetryOperator(AlgebraElement):
             sage: SymmetryOperators(2)((1, 2)).extend(4)
             [2, 1, 3, 4]
         """
-        degree, terms = read_degree(N), self._holding.terms
-        if degree < terms.degree:
-            raise ValueError(f"an operator on {terms.degree} sites cannot be extended to fewer, {degree}")
+        degree = read_degree(N)
+        if degree < self._holding.degree:
+            raise ValueError(f"an operator on {self._holding.degree} sites cannot be extended to fewer, {degree}")
+        if central := extended(self._holding, degree):
+            return self.parent()._wrap(central)
+        terms = self._holding.terms
         images = np.hstack([terms.images, np.tile(np.arange(terms.degree, degree), (len(terms), 1))])
         return self.parent()._wrap(TermSum(Terms(terms.field, images, terms.numerators, terms.denominator)))
+
+    def subs(self, *arguments: Any, **named: Any) -> "SymmetryOperator":
+        """
+        Return the operator with values in place of parameters; the arguments are those of a polynomial's ``subs``.
+
+        EXAMPLES::
+
+            sage: t = polygen(QQ, "t")
+            sage: a = 1 + t * SymmetryOperators(2)((1, 2))
+            sage: a * a
+            (t^2 + 1)*[1, 2] + 2*t*[2, 1]
+            sage: a.subs(t=1).self_adjoint_generator()
+            1/2*[1, 2] + 1/2*[2, 1]
+        """
+        if not fields.is_polynomial(self.base_ring()):
+            return self
+        return self.parent()._wrap(arithmetic.substituted(self._holding, *arguments, **named))
 
     def star(self) -> "SymmetryOperator":
         """
@@ -324,7 +214,7 @@ class SymmetryOperator(AlgebraElement):
         """
         return [sage_partition(shape) for shape in arithmetic.occurring_shapes(self._holding)]
 
-    def block(self, shape: Any, form: str = "seminormal", exact: bool = False) -> Matrix:
+    def block(self, shape: ShapeLike, form: str = "seminormal", exact: bool = False) -> Matrix:
         r"""
         Return the matrix `D_\lambda(a)`; the arguments are those of :class:`YoungRepresentation`.
 
@@ -345,19 +235,20 @@ class SymmetryOperator(AlgebraElement):
 
     def fourier(self, form: str = "seminormal", exact: bool = False) -> dict[Partition, Matrix]:
         """
-        Return the :meth:`block` of every partition of `N`, zero or not.
+        Return the :meth:`block` of every partition of `N`, zero or not. The dictionary remembers its ``form``.
 
         EXAMPLES::
 
             sage: A = SymmetryOperators(4)
             sage: a = A.from_vector(range(24))
-            sage: A.from_blocks(a.fourier("natural"), "natural") == a
+            sage: A.from_blocks(a.fourier("natural")) == a
             True
         """
         read_form(form)
         require_dense(self._holding.degree, self.base_ring())
         self._holding.all_blocks()  # one transform for all of them
-        return {sage_partition(s): self.block(s, form, exact) for s in list_shapes(self._holding.degree)}
+        shapes = list_shapes(self._holding.degree)
+        return BlockTable({sage_partition(shape): self.block(shape, form, exact) for shape in shapes}, form)
 
     def generating_idempotent(self, side: str = "right") -> "SymmetryOperator":
         """
@@ -413,7 +304,7 @@ class SymmetryOperator(AlgebraElement):
         """
         rows = None if K is None else read_letters(K)
         read_choice(algorithm, "algorithm", ("blocks", "young"))
-        require_exact(self._holding, "a decomposition")
+        fields.require_ranks(self.base_ring(), "a decomposition")
         if not isinstance(self._holding, CharacterSum):
             for holds, fault in (
                 (self.is_idempotent, "is not idempotent"),

@@ -22,9 +22,10 @@ from sage.structure.sage_object import SageObject
 
 from ..groups import subgroups as listings
 from ..groups.characters import Character, irreducible_characters
-from ..groups.finite_groups import FiniteGroup, finite_group, read_group
+from ..groups.finite_groups import FiniteGroup, GroupLike, finite_group, read_group
 from ..groups.homomorphisms import Phases
-from ..groups.permutations import read_degree, read_shape, sage_permutation
+from ..groups.lattices import SubgroupPoset
+from ..groups.permutations import ShapeLike, read_degree, read_shape, sage_permutation
 from ..runtime.arguments import counted, read_choice
 from ..runtime.limits import require_memory
 from .commutation import CommutationSymmetry
@@ -44,8 +45,10 @@ class SubgroupClass(SageObject):
         ['(1,2)', '(1,3)', '(2,3)']
     """
 
-    def __init__(self, ambient: FiniteGroup, record: listings.ClassRecord) -> None:
-        self._ambient, self._record = ambient, record
+    def __init__(
+        self, ambient: FiniteGroup, record: listings.ClassRecord, listing: listings.Listing | None = None
+    ) -> None:
+        self._ambient, self._record, self._listing = ambient, record, listing
 
     def __reduce__(self) -> tuple:
         return SubgroupClass, (self._ambient, self._record)
@@ -55,13 +58,19 @@ class SubgroupClass(SageObject):
         return finite_group(self._ambient.degree, self._record.generators)
 
     def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, SubgroupClass)
-            and (self._record[:2], self._ambient) == (other._record[:2], other._ambient)
-            and (self._record == other._record or listings.are_conjugate(self._ambient, self._group, other._group))
+        if not isinstance(other, SubgroupClass) or self._record[:2] != other._record[:2]:
+            return False
+        if self._listing is not None and self._listing is other._listing:
+            return self._record == other._record  # a listing holds each class once
+        return self._ambient == other._ambient and (
+            self._record == other._record or listings.are_conjugate(self._ambient, self._group, other._group)
         )
 
     def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
         return hash((self._record[:2], tuple(sorted(map(len, self._group.orbits)))))
 
     def _repr_(self) -> str:
@@ -73,7 +82,7 @@ class SubgroupClass(SageObject):
     def __iter__(self) -> Iterator[PermutationGroup_generic]:
         return (group.to_sage() for group in listings.conjugates(self._ambient, self._group))
 
-    def __contains__(self, G: Any) -> bool:
+    def __contains__(self, G: GroupLike) -> bool:
         try:
             group = read_group(G, self._ambient.degree)
         except (TypeError, ValueError):
@@ -89,6 +98,11 @@ class SubgroupClass(SageObject):
             sage: subgroup_classes(5)[0].representative().domain()
             {1, 2, 3, 4, 5}
         """
+        return self._representative
+
+    @cached_property
+    def _representative(self) -> PermutationGroup_generic:
+        # Always the same object, so that the rows of its character table keep their meaning.
         return self._group.to_sage()
 
     def generators(self) -> list[Permutation]:
@@ -221,6 +235,8 @@ def _degree_of(G: PermutationGroup_generic) -> int:
 
 def _listing(N: Any, algorithm: str = "auto") -> listings.Listing:
     read_choice(algorithm, "algorithm", ("auto", "table", "lattice"))
+    if isinstance(N, SubgroupClass):
+        N = N.representative()
     if not isinstance(N, PermutationGroup_generic):
         return listings.symmetric_listing(read_degree(N), algorithm)
     group = read_group(N, _degree_of(N))
@@ -250,7 +266,7 @@ def subgroup_classes(N: Any, algorithm: str = "auto") -> list[SubgroupClass]:
         10
     """
     listing = _listing(N, algorithm)
-    return [SubgroupClass(listing.ambient, record) for record in listing.records]
+    return [SubgroupClass(listing.ambient, record, listing) for record in listing.records]
 
 
 def subgroups(N: Any) -> Iterator[PermutationGroup_generic]:
@@ -265,7 +281,7 @@ def subgroups(N: Any) -> Iterator[PermutationGroup_generic]:
     return (group for found in subgroup_classes(N) for group in found)
 
 
-def subgroup_class(G: Any, N: Any = None) -> SubgroupClass:
+def subgroup_class(G: GroupLike, N: Any = None) -> SubgroupClass:
     """
     Return the class of the group ``G`` among ``subgroup_classes(N)``.
 
@@ -278,6 +294,8 @@ def subgroup_class(G: Any, N: Any = None) -> SubgroupClass:
         sage: subgroup_classes(4).index(subgroup_class("(1,2)", 4))
         2
     """
+    if isinstance(G, SubgroupClass):
+        G = G.representative()
     if N is None and not isinstance(G, PermutationGroup_generic):
         raise TypeError("give the number of sites N too, unless G is a Sage permutation group")
     classes = subgroup_classes(_degree_of(G) if N is None else N)
@@ -300,8 +318,9 @@ def subgroup_lattice(N: Any, up_to_conjugacy: bool = True) -> Any:
         sage: P = subgroup_lattice(4)
         sage: sorted(c.structure_description() for c in P.lower_covers(P.top()))
         ['A4', 'D8', 'S3']
-        sage: subgroup_lattice(3, up_to_conjugacy=False).is_lattice()
-        True
+        sage: L = subgroup_lattice(3, up_to_conjugacy=False)
+        sage: L.is_lattice(), L.is_less_than(AlternatingGroup(3), SymmetricGroup(3))
+        (True, True)
     """
     classes, maximal = subgroup_classes(N), _listing(N).maximal_classes
     if up_to_conjugacy:
@@ -317,10 +336,10 @@ def subgroup_lattice(N: Any, up_to_conjugacy: bool = True) -> Any:
         for lower, small in members[k]
         if listings.is_subgroup(lower, upper)
     ]
-    return Poset(([group for found in members for _, group in found], relations))
+    return SubgroupPoset(Poset(([group for found in members for _, group in found], relations)))
 
 
-def commutation_symmetries_of_shape(shape: Any) -> list[CommutationSymmetry]:
+def commutation_symmetries_of_shape(shape: ShapeLike) -> list[CommutationSymmetry]:
     """
     Return the commutation symmetries that some state of this shape has, for one group of each class.
 

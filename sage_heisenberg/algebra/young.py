@@ -1,4 +1,4 @@
-"""Young symmetrizers, and the paper's decomposition as written: in the group ring, with no transform."""
+"""Young symmetrizers, matrix units, and the paper's decomposition as written: in the group ring, with no transform."""
 
 from collections.abc import Callable, Sequence
 from math import factorial, prod
@@ -10,13 +10,15 @@ from sage.combinat.symmetric_group_algebra import SymmetricGroupAlgebra
 from sage.combinat.tableau import StandardTableaux
 from sage.rings.rational_field import QQ
 
+from ..exact.matrices import FieldMatrix
 from ..fourier.terms import Terms, require_dense, term_bytes
-from ..groups.permutations import list_shapes, sage_permutation
+from ..groups.permutations import list_shapes
 from ..kernels.combinatorics.permutations import all_permutations, image_type, inverse
-from ..kernels.combinatorics.shapes import dimension, transposed
+from ..kernels.combinatorics.shapes import dimension, format_shape, removals, transposed
 from ..runtime.arguments import brief, read_integer
 from ..runtime.limits import require_memory
 from ..runtime.progress import track
+from .blocks import ThinBlock
 
 
 def read_tableau(value: Any, degree: int) -> list[list[int]]:
@@ -55,10 +57,36 @@ def young_symmetrizer(degree: int, rows: list[list[int]]) -> Terms:
     return symmetrizer(degree, rows) * symmetrizer(degree, columns, signed=True)
 
 
-def to_group_algebra(terms: Terms) -> Any:
-    algebra = SymmetricGroupAlgebra(terms.field, terms.degree)
+def matrix_unit(s: list[list[int]], t: list[list[int]]) -> ThinBlock:
+    """Return the seminormal block with a single 1, in the row of s and the column of t."""
+    shape = tuple(map(len, s))
+    if shape != tuple(map(len, t)):
+        raise ValueError(f"a matrix unit needs tableaux of one shape, not {list(shape)} and {list(map(len, t))}")
+    require_memory(500 * dimension(shape), f"a vector of shape {format_shape(shape)}", "use a smaller shape")
+    units = np.zeros((2, 1, dimension(shape), 1), int)
+    units[0, 0, _position(s)] = units[1, 0, _position(t)] = 1
+    return ThinBlock.of(shape, *(FieldMatrix.from_coordinates(QQ, unit) for unit in units))
+
+
+def _position(tableau: list[list[int]]) -> int:
+    """Return the place of a standard tableau in last-letter order."""
+    rows, position = [list(row) for row in tableau], 0
+    for letter in reversed(range(sum(map(len, rows)))):
+        for smaller, row, _ in removals(tuple(len(row) for row in rows if row)):
+            if rows[row][-1] == letter:
+                rows[row].pop()
+                break
+            position += dimension(smaller)
+        else:
+            shown = [[entry + 1 for entry in row] for row in tableau]
+            raise ValueError(f"the tableau {shown} is not standard; its rows and columns must increase")
+    return position
+
+
+def to_group_algebra(terms: Terms, algebra: Any = None) -> Any:
+    algebra = SymmetricGroupAlgebra(terms.field, terms.degree) if algebra is None else algebra
     keys = algebra.basis().keys()
-    return algebra._from_dict({keys(sage_permutation(images)): value for images, value in terms.pairs()})
+    return algebra._from_dict({keys([image + 1 for image in images]): value for images, value in terms.pairs()})
 
 
 def decompose_in_group_ring(e: Terms, rows: int | None, product: Callable[[Terms, Terms], Terms] = mul) -> list[Terms]:

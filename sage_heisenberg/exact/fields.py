@@ -221,6 +221,21 @@ def read_scalar(value: Any) -> Scalar:
     return number
 
 
+def reciprocal(value: Any) -> Scalar:
+    number = read_scalar(value)
+    if is_polynomial(number.parent()) and not number.is_constant():
+        raise ValueError(f"coefficients are polynomials, so nothing can be divided by {number}; multiply through")
+    return number.parent()(~constants(number.parent())(number))
+
+
+def substituted(polynomials: Sequence[Scalar], *arguments: Any, **named: Any) -> tuple[Field, list[Scalar]]:
+    """Apply Sage's ``subs``, and return the ring of the results too: a field if no parameter is left."""
+    ring, values = read_scalars(polynomial.subs(*arguments, **named) for polynomial in polynomials)
+    if is_polynomial(ring) and all(value.is_constant() for value in values):
+        return ring.base_ring(), [value.constant_coefficient() for value in values]
+    return ring, values
+
+
 def _evaluated(expression: Any) -> Scalar:
     for field in (QQ, AA, QQbar, RDF, CDF) if expression.is_exact() else (RDF, CDF):
         try:

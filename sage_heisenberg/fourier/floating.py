@@ -6,18 +6,25 @@ from typing import Any
 
 import numpy as np
 from sage.combinat.partition import Partition
+from sage.rings.abc import pAdicField, pAdicRing
+from sage.structure.element import Element, Matrix, Vector
 
-from ..groups.permutations import read_shape, sage_partition
+from ..groups.permutations import ShapeLike, read_shape, sage_partition
 from ..kernels.combinatorics.shapes import format_shape, shapes_of
 from ..kernels.fourier import clausen
 from ..runtime.arguments import brief
 from ..runtime.limits import require_memory
+from .block_tables import BlockTable, form_of
 from .forms import check_block_size, convert_array, read_form
 
 
-def fft(values: Any, form: str = "orthogonal", shapes: Iterable[Any] | None = None) -> dict[Partition, np.ndarray]:
+def fft(
+    values: Any, form: str = "orthogonal", shapes: Iterable[ShapeLike] | None = None
+) -> dict[Partition, np.ndarray]:
     r"""
     Return the blocks `\sum_p a_p D_\lambda(p)` of an array, in double precision.
+
+    The dictionary remembers its ``form``, for :func:`ifft` and :meth:`SymmetryOperators.from_blocks`.
 
     INPUT:
 
@@ -51,13 +58,11 @@ def fft(values: Any, form: str = "orthogonal", shapes: Iterable[Any] | None = No
     table = _finite(array, "values").reshape(-1, array.shape[-1])
     found = clausen.forward(np.ascontiguousarray(table.T).view(float), wanted) if wanted else {}
     blocks = {shape: np.moveaxis(block.view(table.dtype), 2, 0) for shape, block in found.items()}
-    return {
-        sage_partition(shape): convert_array(shape, block if array.ndim == 2 else block[0], form)
-        for shape, block in blocks.items()
-    }
+    converted = {s: convert_array(s, block if array.ndim == 2 else block[0], form) for s, block in blocks.items()}
+    return BlockTable({sage_partition(shape): block for shape, block in converted.items()}, form)
 
 
-def ifft(blocks: Mapping[Any, Any], form: str = "orthogonal") -> np.ndarray:
+def ifft(blocks: Mapping[Any, Any], form: str | None = None) -> np.ndarray:
     """
     Return the array whose :func:`fft` is ``blocks``.
 
@@ -65,16 +70,17 @@ def ifft(blocks: Mapping[Any, Any], form: str = "orthogonal") -> np.ndarray:
 
     - ``blocks`` -- a dictionary of square arrays by partition, all with the same leading batch axis or
       with none; a shape that is left out has a block of zeros
-    - ``form`` -- ``"orthogonal"``, ``"seminormal"`` or ``"natural"``
+    - ``form`` -- ``"orthogonal"``, ``"seminormal"`` or ``"natural"``; by default the one that the blocks
+      came with, or ``"orthogonal"`` for a dictionary of your own
 
     EXAMPLES::
 
         sage: import numpy
         sage: values = numpy.cos(numpy.arange(720))
-        sage: numpy.allclose(ifft(fft(values, "natural"), "natural"), values)
+        sage: numpy.allclose(ifft(fft(values, "natural")), values)
         True
     """
-    read_form(form)
+    form = form_of(blocks, form, "orthogonal")
     if not isinstance(blocks, Mapping):
         raise TypeError(f"blocks must be a dictionary of arrays by partition, not {brief(blocks)}")
     if not blocks:
@@ -100,8 +106,12 @@ def ifft(blocks: Mapping[Any, Any], form: str = "orthogonal") -> np.ndarray:
 def _as_array(values: Any) -> np.ndarray:
     if hasattr(values, "has_property_S"):
         raise TypeError("expected an array, not an operator; use its fourier(), or pass its to_vector()")
-    array = values.numpy() if hasattr(values, "base_ring") else np.asarray(values)
+    if isinstance(values, Matrix | Vector):
+        _require_complex(values.base_ring())
+    array = values.numpy() if isinstance(values, Matrix | Vector) else np.asarray(values)
     if array.dtype == object:
+        for ring in {entry.parent() for entry in array.flat if isinstance(entry, Element)}:
+            _require_complex(ring)
         try:
             array = array.astype(complex)
             array = array if array.imag.any() else array.real
@@ -113,6 +123,15 @@ def _as_array(values: Any) -> np.ndarray:
         cause = "a batch needs a member" if array.shape[-1] else "a length of 0 is not a factorial"
         raise ValueError(f"the array of shape {array.shape} is empty, and {cause}")
     return array
+
+
+def _require_complex(ring: Any) -> None:
+    """Refuse the numbers that Python would turn into floats by way of a lift."""
+    if isinstance(ring, pAdicRing | pAdicField) or (hasattr(ring, "characteristic") and ring.characteristic()):
+        raise ValueError(
+            f"the transform needs real or complex numbers, and those of {ring} are not: "
+            "finite characteristic and p-adic numbers are refused"
+        )
 
 
 def _finite(array: np.ndarray, name: str) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Passing between the seminormal form, in which all blocks are held, and the three that users see."""
 
 from functools import lru_cache
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from sage.rings.qqbar import AA
@@ -15,6 +15,15 @@ from .natural import natural_basis_change
 from .seminormal import basis_lengths, invariant_weights
 
 FORMS = ("natural", "seminormal", "orthogonal")
+
+
+class Basis(Protocol):
+    """A further form, of a single shape."""
+
+    def convert(self, block: FieldMatrix, exact: bool, back: bool) -> FieldMatrix: ...
+
+
+Form = str | Basis
 
 
 def read_form(form: Any) -> str:
@@ -35,16 +44,18 @@ def read_block(shape: Shape, matrix: Any) -> FieldMatrix:
     return block
 
 
-def to_form(shape: Shape, block: FieldMatrix, form: str, exact: bool = False) -> FieldMatrix:
+def to_form(shape: Shape, block: FieldMatrix, form: Form, exact: bool = False) -> FieldMatrix:
     """Convert a seminormal block; the orthogonal form is in floating point unless ``exact``."""
     return _converted(shape, block, form, exact, back=False)
 
 
-def from_form(shape: Shape, block: FieldMatrix, form: str) -> FieldMatrix:
+def from_form(shape: Shape, block: FieldMatrix, form: Form) -> FieldMatrix:
     return _converted(shape, block, form, True, back=True)
 
 
-def _converted(shape: Shape, block: FieldMatrix, form: str, exact: bool, back: bool) -> FieldMatrix:
+def _converted(shape: Shape, block: FieldMatrix, form: Form, exact: bool, back: bool) -> FieldMatrix:
+    if not isinstance(form, str):
+        return form.convert(block, exact, back)
     if form == "seminormal":
         return block
     if form == "natural":

@@ -11,11 +11,11 @@ from ..kernels.combinatorics.permutations import inverses
 from ..kernels.combinatorics.shapes import Shape, dimension, format_shape
 from ..kernels.fourier.rotations import apply_permutation
 from ..runtime.limits import require_memory
-from .forms import to_form
+from .forms import Form, to_form
 from .integer_transform import lift_blocks, require_blocks
 
 
-def permutation_matrices(shape: Shape, permutations: Sequence | np.ndarray, form: str) -> list[FieldMatrix]:
+def permutation_matrices(shape: Shape, permutations: Sequence | np.ndarray, form: Form) -> list[FieldMatrix]:
     require_blocks([shape], len(permutations))
     identity = np.eye(dimension(shape))
 
@@ -26,7 +26,7 @@ def permutation_matrices(shape: Shape, permutations: Sequence | np.ndarray, form
     return matrices_in_form(shape, numerators, denominator, form)
 
 
-def matrices_in_form(shape: Shape, numerators: np.ndarray, denominator: int, form: str) -> list[FieldMatrix]:
+def matrices_in_form(shape: Shape, numerators: np.ndarray, denominator: int, form: Form) -> list[FieldMatrix]:
     """Split a batch [row, column, member] of seminormal matrices, and convert each."""
     return [
         to_form(
@@ -61,6 +61,6 @@ def require_table(shape: Shape) -> None:
     )
 
 
-def coefficient_matrix(shape: Shape, members: np.ndarray, form: str, inverted: bool = False) -> FieldMatrix:
+def coefficient_matrix(shape: Shape, members: np.ndarray, form: Form, inverted: bool = False) -> FieldMatrix:
     """Return the paper's Φ for these permutations, or its Ψ if ``inverted``."""
     return as_columns(permutation_matrices(shape, inverses(members) if inverted else members, form))

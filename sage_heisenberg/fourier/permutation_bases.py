@@ -12,7 +12,14 @@ from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
 from ..exact.matrices import FieldMatrix, matrix_space
-from ..groups.permutations import read_permutation, read_shape, sage_partition, sage_permutation
+from ..groups.permutations import (
+    PermutationLike,
+    ShapeLike,
+    read_permutation,
+    read_shape,
+    sage_partition,
+    sage_permutation,
+)
 from ..kernels.arithmetic.modular import DENSE_PRIMES, balanced, primes_below, reduce, residues
 from ..kernels.combinatorics.permutations import LARGEST_RANKED_DEGREE, inverses, ranks, transposition, unrank
 from ..kernels.combinatorics.shapes import Shape, dimension, format_shape, transposed
@@ -21,12 +28,13 @@ from ..kernels.fourier.lexicographic import Arithmetic, ModularArithmetic
 from ..runtime.arguments import brief, counted, read_choice, read_integer
 from ..runtime.limits import require_memory
 from .matrices import coefficient_matrix, permutation_matrices, require_table
+from .sage_bases import is_sage_representation, sage_basis
 
 _CHUNK = 4096
 
 
 def permutation_basis(
-    shape: Any, algorithm: str = "cosets", form: str = "seminormal", proof: bool = False
+    shape: ShapeLike, algorithm: str = "cosets", form: str = "seminormal", proof: bool = False
 ) -> "PermutationBasis":
     r"""
     Return `P_\lambda`, the lexicographically first `d^2` permutations with independent matrices.
@@ -36,7 +44,7 @@ def permutation_basis(
 
     INPUT:
 
-    - ``shape`` -- a partition
+    - ``shape`` -- a partition, or a representation that :class:`YoungRepresentation` accepts
     - ``algorithm`` -- ``"cosets"``, or ``"search"`` for the paper's Figure 1
     - ``form`` -- ``"seminormal"`` or ``"natural"``, the matrices that the search uses
     - ``proof`` -- whether to compute in rational arithmetic, which is much slower
@@ -50,7 +58,7 @@ def permutation_basis(
         sage: permutation_basis([3, 2], "search", form="natural") == permutation_basis([3, 2], proof=True)
         True
     """
-    shape = read_shape(shape)
+    shape = sage_basis(shape).shape if is_sage_representation(shape) else read_shape(shape)
     read_choice(algorithm, "algorithm", ("cosets", "search"))
     read_choice(form, "exact form", ("seminormal", "natural"))
     size, degree = dimension(shape), sum(shape)
@@ -179,7 +187,7 @@ class PermutationBasis(SageObject, Sequence):
             return False
         return True
 
-    def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
+    def index(self, value: PermutationLike, start: int = 0, stop: int | None = None) -> int:
         """
         Return the position of a member, by bisection.
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from sage.combinat.partition import Partition
 from sage.combinat.tableau import StandardTableau
+from sage.groups.perm_gps.permgroup_named import SymmetricGroup
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
@@ -15,16 +16,23 @@ from sage.structure.unique_representation import UniqueRepresentation
 
 from ..exact import fields
 from ..exact.matrices import FieldMatrix
-from ..groups.permutations import read_permutation, read_shape, sage_partition
+from ..groups.permutations import PermutationLike, ShapeLike, read_permutation, read_shape, sage_partition
+from ..groups.symmetric_characters import symmetric_character
+from ..kernels.combinatorics.permutations import cycle_type
 from ..kernels.combinatorics.shapes import Shape, dimension, format_shape
 from ..kernels.fourier.rotations import apply_permutation
-from ..runtime.arguments import read_choice
+from ..runtime.arguments import read_choice, read_integer
 from . import seminormal
-from .forms import read_block, read_form
+from .forms import Form, read_block, read_form, to_form
 from .matrices import coefficient_matrix, permutation_matrices, require_table
 from .natural import natural_basis_change, natural_order, row_words
 from .permutation_bases import PermutationBasis, permutation_basis
+from .sage_bases import SageBasis, is_sage_representation, sage_basis
 from .star_maps import right_quotient, star_map_by_fourier
+
+
+def _is_noise(matrix: Matrix) -> bool:
+    return all(abs(complex(entry)) < fields.TOLERANCE for entry in matrix.list())
 
 
 class YoungRepresentation(UniqueRepresentation, SageObject):
@@ -35,7 +43,8 @@ class YoungRepresentation(UniqueRepresentation, SageObject):
 
     INPUT:
 
-    - ``shape`` -- a partition of `N`
+    - ``shape`` -- a partition of `N`; or Sage's ``SymmetricGroupRepresentation`` or a Specht module, whose
+      own matrices are then the form
     - ``form`` -- ``"seminormal"`` (rational), ``"natural"`` (integer, as in the paper) or ``"orthogonal"``
     - ``exact`` -- whether orthogonal matrices are over ``AA`` rather than in floating point
 
@@ -50,27 +59,48 @@ class YoungRepresentation(UniqueRepresentation, SageObject):
         True
         sage: YoungRepresentation([2, 1], "orthogonal", exact=True)((2, 3))[0, 1]^2 == 3/4
         True
+
+    In Sage's own basis::
+
+        sage: specht = SymmetricGroupRepresentation([3, 1], "specht")
+        sage: D = YoungRepresentation(specht)
+        sage: D.star(specht([2, 3, 4, 1])) == specht([4, 1, 2, 3]) == D([4, 1, 2, 3])
+        True
     """
 
     @staticmethod
-    def __classcall__(cls: type, shape: Any, form: str = "seminormal", exact: bool = False) -> Any:
+    def __classcall__(cls: type, shape: ShapeLike, form: str = "seminormal", exact: bool = False) -> Any:
+        if is_sage_representation(shape):
+            if form != "seminormal":
+                raise ValueError(f"a representation from Sage brings its own form; leave out {form!r}")
+            return UniqueRepresentation.__classcall__(cls, shape, form, True)
         exact = bool(exact) or read_form(form) != "orthogonal"
         return UniqueRepresentation.__classcall__(cls, read_shape(shape), read_form(form), exact)
 
-    def __init__(self, shape: Shape, form: str, exact: bool) -> None:
-        self._shape, self._form, self._exact = shape, form, exact
+    def __init__(self, shape: Any, form: str, exact: bool) -> None:
+        basis = sage_basis(shape) if is_sage_representation(shape) else None
+        self._shape: Shape = basis.shape if basis else shape
+        self._form: Form = basis or form
+        self._is_orthogonal = basis.is_orthogonal if basis else form == "orthogonal"
+        self._exact = exact
 
     def _repr_(self) -> str:
-        return f"{self._form.capitalize()} representation of shape {list(self._shape)}"
+        if isinstance(self._form, SageBasis):
+            return f"Representation of shape {list(self._shape)} in the basis of {self._form.representation}"
+        return f"{str(self._form).capitalize()} representation of shape {list(self._shape)}"
 
     def _latex_(self) -> str:
         return f"D_{{{format_shape(self._shape)}}}"
 
     def __call__(self, element: Any) -> Matrix:
         if hasattr(element, "has_property_S"):
-            return element.block(self._shape, self._form, self._exact)
+            if isinstance(self._form, str):
+                return element.block(self._shape, self._form, self._exact)
+            return to_form(self._shape, FieldMatrix.read(element.block(self._shape)), self._form, exact=True).to_sage()
         images = read_permutation(element, sum(self._shape))
         seminormal.require_block(self._shape)
+        if isinstance(self._form, SageBasis):
+            return self._form.own_matrix(images)
         if not self._exact:
             array = apply_permutation(self._shape, images, np.eye(dimension(self._shape)))
             return FieldMatrix.from_numpy(array).to_sage()
@@ -78,6 +108,56 @@ class YoungRepresentation(UniqueRepresentation, SageObject):
 
     def _shown(self, matrix: FieldMatrix) -> Matrix:
         return matrix.parts[0].change_ring(ZZ) if self._form == "natural" else matrix.to_sage()
+
+    def representation_matrix(self, permutation: PermutationLike) -> Matrix:
+        """
+        Return the matrix of a permutation or an operator; this is Sage's name for calling the representation.
+
+        EXAMPLES::
+
+            sage: YoungRepresentation([2, 1], "natural").representation_matrix([2, 3, 1])^3 == 1
+            True
+        """
+        return self(permutation)
+
+    def representation_matrix_for_simple_transposition(self, i: int) -> Matrix:
+        """
+        Return the matrix of the swap of ``i`` and ``i + 1``.
+
+        EXAMPLES::
+
+            sage: YoungRepresentation([2, 1]).representation_matrix_for_simple_transposition(1).diagonal()
+            [-1, 1]
+        """
+        first = read_integer(i, "the point i", least=1)
+        return self((first, first + 1))
+
+    def verify_representation(self) -> bool:
+        """
+        Return whether the matrices of the adjacent swaps satisfy Coxeter's relations.
+
+        EXAMPLES::
+
+            sage: YoungRepresentation([3, 2], "orthogonal").verify_representation()
+            True
+        """
+        swaps = [self((i, i + 1)) for i in range(1, sum(self._shape))]
+        orders = {0: 1, 1: 3}  # of a product of two swaps, by their distance; all others commute
+        errors = [(a * b) ** orders.get(j, 2) - 1 for i, a in enumerate(swaps) for j, b in enumerate(swaps[i:])]
+        return all(not error if error.base_ring().is_exact() else _is_noise(error) for error in errors)
+
+    def to_character(self) -> Any:
+        """
+        Return the character, as a class function of Sage's ``SymmetricGroup``.
+
+        EXAMPLES::
+
+            sage: YoungRepresentation([3, 1]).to_character().values()
+            [3, 1, -1, 0, -1]
+        """
+        group = SymmetricGroup(sum(self._shape))
+        members = (read_permutation(g, sum(self._shape)) for g in group.conjugacy_classes_representatives())
+        return group.character([symmetric_character(self._shape, cycle_type(images)) for images in members])
 
     def shape(self) -> Partition:
         """
@@ -113,7 +193,11 @@ class YoungRepresentation(UniqueRepresentation, SageObject):
             [[[1, 2], [3]], [[1, 3], [2]]]
         """
         seminormal.require_block(self._shape, 1)
-        words = row_words(self._shape)[natural_order(self._shape) if self._form == "natural" else slice(None)]
+        words = row_words(self._shape)
+        if isinstance(self._form, SageBasis):
+            words = words[self._form.tableau_order()]
+        elif self._form == "natural":
+            words = words[natural_order(self._shape)]
         ends = np.cumsum(self._shape)[:-1]
         return [StandardTableau([row.tolist() for row in np.split(word + 1, ends)]) for word in words]
 
@@ -121,10 +205,14 @@ class YoungRepresentation(UniqueRepresentation, SageObject):
     def _forms(self) -> tuple[FieldMatrix, FieldMatrix]:
         """The invariant form and its inverse."""
         seminormal.require_block(self._shape)
-        if self._form == "orthogonal":
+        if self._is_orthogonal:
             return (FieldMatrix.identity(fields.AA if self._exact else fields.RDF, dimension(self._shape)),) * 2
-        identity = FieldMatrix.identity(QQ, dimension(self._shape))
-        change, back = natural_basis_change(self._shape) if self._form == "natural" else (identity, identity)
+        if isinstance(self._form, SageBasis):
+            change, back = self._form.change
+        elif self._form == "natural":
+            change, back = natural_basis_change(self._shape)
+        else:
+            change = back = FieldMatrix.identity(QQ, dimension(self._shape))
         return (
             back.transpose() @ back.rows_scaled(seminormal.invariant_weights(self._shape)),
             change @ change.transpose().rows_scaled(seminormal.inverse_weights(self._shape)),
@@ -146,7 +234,7 @@ class YoungRepresentation(UniqueRepresentation, SageObject):
     def _star(self, block: FieldMatrix) -> Matrix:
         if self._form == "seminormal":
             return seminormal.star(self._shape, block).to_sage()
-        if self._form == "orthogonal":
+        if self._is_orthogonal:
             return block.transpose().to_sage()
         form, inverse = self._forms
         return (inverse.over(block.field) @ block.transpose() @ form.over(block.field)).to_sage()
@@ -188,7 +276,7 @@ class YoungRepresentation(UniqueRepresentation, SageObject):
         return permutation_basis(self._shape, algorithm, form, proof)
 
     def _coefficient_matrix(self, inverted: bool) -> FieldMatrix:
-        if self._form == "orthogonal":
+        if self._is_orthogonal:
             raise ValueError("the paper's algorithms need rational matrices; use the natural or seminormal form")
         require_table(self._shape)
         return coefficient_matrix(self._shape, self.permutation_basis()._images(), self._form, inverted)
@@ -233,14 +321,14 @@ class YoungRepresentation(UniqueRepresentation, SageObject):
         """
         read_choice(algorithm, "algorithm", ("invariant_form", "fourier", "permutation_basis"))
         require_table(self._shape)
-        if algorithm == "fourier" and self._form != "orthogonal":
+        if algorithm == "fourier" and not self._is_orthogonal:
             return star_map_by_fourier(self._shape, self._form).to_sage()
         if algorithm != "invariant_form":
             return right_quotient(self._coefficient_matrix(True), self._coefficient_matrix(False)).to_sage()
         # Entry ((i, j), (k, l)) is inverse[i, l] · form[k, j]: an outer product, with its axes reordered.
         form, inverse = self._forms
         size = form.nrows()
-        if self._form == "orthogonal":
+        if self._is_orthogonal:
             flips = np.identity(size**2, int)[np.arange(size**2).reshape(size, size).T.ravel()]
             return FieldMatrix.from_coordinates(form.field, flips[..., None]).to_sage()
         (left, first), (right, second) = inverse.coordinates(), form.coordinates()

@@ -12,12 +12,12 @@ from ..kernels.arithmetic.modular import DENSE_PRIMES, narrowed, primes_below, r
 from ..kernels.combinatorics.permutations import all_permutations, inverses
 from ..kernels.combinatorics.shapes import Shape, dimension
 from ..runtime.limits import require_memory
-from .forms import from_form
+from .forms import Form, from_form
 from .integer_transform import integer_transform, inverse_integer_transform
 from .matrices import as_columns, joined, matrices_in_form
 
 
-def star_map_by_fourier(shape: Shape, form: str) -> FieldMatrix:
+def star_map_by_fourier(shape: Shape, form: Form) -> FieldMatrix:
     """Transform each matrix unit back to the group ring, invert the permutations, and transform again."""
     size, degree = dimension(shape), sum(shape)
     require_memory(

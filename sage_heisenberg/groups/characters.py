@@ -4,12 +4,15 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from string import ascii_lowercase
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from sage.combinat.partition import Partition
 from sage.groups.class_function import ClassFunction
 from sage.groups.perm_gps.permgroup import PermutationGroup_generic
+from sage.libs.gap.element import GapElement
 from sage.rings.integer import Integer
+from sage.structure.element import Vector
 from sage.structure.sage_object import SageObject
 
 from ..exact import fields
@@ -17,10 +20,11 @@ from ..kernels.combinatorics.permutations import Images
 from ..kernels.combinatorics.shapes import Shape
 from ..runtime.arguments import brief, read_letters
 from ..runtime.limits import require_memory
+from . import foreign_characters as foreign
 from . import gap
 from .conjugacy import ConjugacyClasses, conjugacy_classes
-from .finite_groups import FiniteGroup, read_group
-from .permutations import cycle_string, read_shape, sage_permutation
+from .finite_groups import FiniteGroup, finite_group
+from .permutations import PermutationLike, ShapeLike, read_shape, sage_permutation
 from .symmetric_characters import symmetric_character
 
 # For each character: its conductor n, and the non-zero terms (class, k, coefficient of exp(2πik/n)).
@@ -69,7 +73,7 @@ class Character(SageObject):
     def _latex_(self) -> str:
         return rf"\chi_{{\mathrm{{{self._label}}}}}"
 
-    def __call__(self, permutation: Any) -> fields.Scalar:
+    def __call__(self, permutation: PermutationLike) -> fields.Scalar:
         return self._value(self._group.read_member(permutation))
 
     def _value(self, images: Images) -> fields.Scalar:
@@ -158,9 +162,24 @@ class Character(SageObject):
             sage: SymmetryOperators(3).characters("cyclic")[1].conjugate().label()
             '1c'
         """
-        return character_with_values(self._group, [value.conjugate() for value in self._values])
+        return self._conjugate
 
-    def multiplicity(self, shape: Any) -> Integer:
+    @cached_property
+    def _conjugate(self) -> "Character":
+        if np.allclose(self._complex_values.imag, 0):
+            return self
+        return _nearest_character(self._group, self._complex_values.conjugate())
+
+    @cached_property
+    def _complex_values(self) -> np.ndarray:
+        return complex_values(self._powers)
+
+    def _extended(self, degree: int) -> "Character":
+        """Return the same character on more sites. Labels do not depend on the fixed points at the end."""
+        added = tuple(range(self._group.degree, degree))
+        return read_character(self._label, finite_group(degree, tuple(g + added for g in self._group.generators)))
+
+    def multiplicity(self, shape: ShapeLike) -> Integer:
         """
         Return how often this character occurs in the representation of `S_N` with this shape.
 
@@ -197,6 +216,10 @@ class Character(SageObject):
         """
         group = self.group()
         return group.character([self(g) for g in group.conjugacy_classes_representatives()])
+
+
+# See read_character. Sage's class functions have no common type, and stand among the SageObjects.
+CharacterLike: TypeAlias = Character | str | Partition | Vector | Sequence | GapElement | SageObject
 
 
 @lru_cache(maxsize=64)
@@ -237,8 +260,8 @@ def irreducible_characters(group: FiniteGroup) -> tuple[Character, ...]:
     return tuple(characters)
 
 
-def read_character(value: Any, group: FiniteGroup) -> Character:
-    """Accept one of our characters, a label, or a Sage class function of the same group."""
+def read_character(value: CharacterLike, group: FiniteGroup) -> Character:
+    """Accept our characters and their labels, Sage's and GAP's, a row of a table, or a partition for S_n."""
     value = as_character(value)
     if isinstance(value, str):
         for character in irreducible_characters(group):
@@ -246,51 +269,66 @@ def read_character(value: Any, group: FiniteGroup) -> Character:
                 return character
         labels = [character.label() for character in irreducible_characters(group)]
         raise ValueError(f"the group {group} has no character {value!r}; its labels are {brief(labels)}")
-    own = group_of(value, group.degree)
-    if own != group:
-        raise ValueError(
-            f"the character belongs to another group, {own}, not to {group}; "
-            "pass its own group, or take a character of this one"
-        )
     if isinstance(value, Character):
+        foreign.require_same_group(group_of(value, group.degree), group)
         return value
-    domain = value.domain()
-    representatives = conjugacy_classes(group).representatives
-    return character_with_values(group, [value(domain(cycle_string(images))) for images in representatives])
+    if foreign.is_row(value) and group.source is None:
+        return _character_with_unordered_values(group, foreign.read_row(value, group))
+    return character_with_values(group, foreign.class_values(value, group))
 
 
 def as_character(value: Any) -> Any:
-    """Let a commutation symmetry stand for its character."""
-    return value.character() if hasattr(value, "idempotent") else value
+    """Let a commutation symmetry or a representation stand for its character."""
+    if hasattr(value, "to_character"):
+        return value.to_character()
+    return value.character() if hasattr(value, "idempotent") and hasattr(value, "character") else value
 
 
-def group_of(character: Any, degree: int) -> FiniteGroup:
+def group_of(character: CharacterLike, degree: int) -> FiniteGroup:
     """Return the group on which a character is defined, as a subgroup of S_degree."""
     character = as_character(character)
-    if isinstance(character, Character):
-        if character._group.degree != degree:
-            raise ValueError(
-                f"the character belongs to a group on {character._group.degree} sites, not {degree}; "
-                f"take one from SymmetryOperators({degree}).characters(G)"
-            )
-        return character._group
-    if not hasattr(character, "irreducible_constituents"):
-        raise TypeError(
-            f"{brief(character)} is not a character; take one from G.irreducible_characters(), "
-            "or give a label such as '1a'"
+    if not isinstance(character, Character):
+        return foreign.own_group(character, degree)
+    if character._group.degree != degree:
+        raise ValueError(
+            f"the character belongs to a group on {character._group.degree} sites, not {degree}; "
+            f"take one from SymmetryOperators({degree}).characters(G)"
         )
-    return read_group(character.domain(), degree)
+    return character._group
+
+
+def _nearest_character(group: FiniteGroup, values: np.ndarray) -> Character:
+    # Distinct irreducible characters differ by at least √2 somewhere, so floats can tell them apart.
+    return min(irreducible_characters(group), key=lambda character: abs(character._complex_values - values).max())
 
 
 def character_with_values(group: FiniteGroup, values: Sequence[Any]) -> Character:
-    # Distinct irreducible characters differ by at least √2 somewhere, so floats can find the one to test.
     wanted = np.array([complex(value) for value in values])
-    for character in irreducible_characters(group):
-        if np.allclose(complex_values(character._powers), wanted) and all(
-            ours == theirs for ours, theirs in zip(character._values, values)
-        ):
-            return character
-    raise ValueError(
+    character = _nearest_character(group, wanted)
+    if not all(ours == theirs for ours, theirs in zip(character._values, values)):
+        raise _not_irreducible(values)
+    return character
+
+
+def _character_with_unordered_values(group: FiniteGroup, values: Sequence[Any]) -> Character:
+    """Recognise a row whose columns are in an unknown order, which is possible if no other row has its entries."""
+    found = [
+        character
+        for character in irreducible_characters(group)
+        if character.degree() == values[0] and all(character._values.count(v) == values.count(v) for v in values)
+    ]
+    if len(found) > 1:
+        raise ValueError(
+            f"the values {brief(values)} fit the characters {brief([character.label() for character in found])}, "
+            "depending on the order of the classes; pass the Sage group whose character_table() they come from"
+        )
+    if not found:
+        raise _not_irreducible(values)
+    return found[0]
+
+
+def _not_irreducible(values: Sequence[Any]) -> ValueError:
+    return ValueError(
         f"the class function with values {brief(list(values))} is not an irreducible character: it is "
         "reducible, or no character at all; take its irreducible_constituents() one at a time"
     )

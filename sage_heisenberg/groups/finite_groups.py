@@ -1,12 +1,13 @@
 """Subgroups of S_N, on exactly the points that the user gave."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from itertools import combinations
-from typing import Any
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
+from sage.combinat.permutation import StandardPermutations_n
 from sage.groups.perm_gps.permgroup import PermutationGroup, PermutationGroup_generic
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
@@ -15,7 +16,7 @@ from ..kernels.combinatorics.permutations import Images, compose, image_type, tr
 from ..runtime.arguments import brief
 from ..runtime.limits import require_memory
 from . import gap
-from .permutations import cycle_string, is_permutation_like, moved_cycles, read_permutation
+from .permutations import PermutationLike, cycle_string, is_permutation_like, moved_cycles, read_permutation
 
 GROUP_NAMES = ("cyclic", "dihedral", "alternating", "symmetric", "trivial")
 
@@ -34,8 +35,22 @@ _TRANSVERSALS = """function(G, n)
 end"""
 
 
+@runtime_checkable
+class ClassOfGroups(Protocol):
+    """A conjugacy class of subgroups, which stands for its representative."""
+
+    def representative(self) -> PermutationGroup_generic: ...
+
+    def structure_description(self) -> str: ...
+
+
+GroupLike: TypeAlias = PermutationGroup_generic | ClassOfGroups | str | Sequence[PermutationLike]  # see read_group
+
+
 class FiniteGroup:
     """A permutation group on ``degree`` points. GAP starts only when a question needs it."""
+
+    source: Any = None  # the Sage group that this was read from
 
     def __init__(self, degree: int, generators: tuple[Images, ...]) -> None:
         self.degree, self.generators = degree, generators
@@ -118,6 +133,18 @@ class FiniteGroup:
         return PermutationGroup(generators or [[]], domain=list(range(1, self.degree + 1)))
 
 
+class _GivenGroup(FiniteGroup):
+    """A group that remembers its Sage object, which alone knows the order of the columns of its character table."""
+
+    def __init__(self, shared: FiniteGroup, source: PermutationGroup_generic) -> None:
+        super().__init__(shared.degree, shared.generators)
+        self._shared, self.source = shared, source
+
+    @cached_property
+    def gap(self) -> Any:
+        return self._shared.gap
+
+
 @lru_cache(maxsize=512)
 def finite_group(degree: int, generators: tuple[Images, ...]) -> FiniteGroup:
     return FiniteGroup(degree, tuple(g for g in dict.fromkeys(generators) if g != tuple(range(degree))))
@@ -142,12 +169,21 @@ def named_group(name: str, degree: int) -> FiniteGroup:
     return finite_group(degree, tuple(generators))
 
 
-def read_group(value: Any, degree: int) -> FiniteGroup:
-    """Accept a Sage permutation group, a name, or generators in a list or a string."""
+def read_group(value: GroupLike, degree: int) -> FiniteGroup:
+    """Accept a permutation group of Sage or GAP, a class of subgroups, a name, or generators in a list or a string."""
+    if isinstance(value, FiniteGroup) and value.degree == degree:
+        return value
+    if isinstance(value, ClassOfGroups):
+        value = value.representative()
     if isinstance(value, str) and value.strip().lower() in GROUP_NAMES:
         return named_group(value.strip().lower(), degree)
     if isinstance(value, PermutationGroup_generic):
-        generators = list(value.gens())
+        return _GivenGroup(read_group(list(value.gens()), degree), value)
+    generators: Sequence
+    if isinstance(value, StandardPermutations_n):
+        generators = list(value.simple_reflections())
+    elif gap.is_permutation_group(value):
+        generators = [str(generator) for generator in gap.call("GeneratorsOfGroup", value)]
     elif isinstance(value, str) and value.lstrip().startswith("("):
         generators = re.split(r"(?<=\))\s*,", value)
     elif isinstance(value, list | tuple) and all(map(is_permutation_like, value)):

@@ -35,6 +35,20 @@ def images_of(permutations: GapElement, degree: int) -> tuple[Images, ...]:
     return tuple(tuple(points[start : start + degree]) for start in range(0, len(points), degree))
 
 
+def is_permutation_group(value: Any) -> bool:
+    return isinstance(value, GapElement) and bool(call("IsPermGroup", value))
+
+
+def is_character(value: Any) -> bool:
+    """Return whether this is a class function that knows its group, as one from a library table does not."""
+    code = "chi -> IsClassFunction(chi) and HasUnderlyingGroup(UnderlyingCharacterTable(chi))"
+    return isinstance(value, GapElement) and bool(call(code, value))
+
+
+def character_value(character: GapElement, element: GapElement) -> Any:
+    return call("{chi, g} -> g^chi", character, element).sage()
+
+
 def group(generators: tuple[Images, ...]) -> GapElement:
     found = call("gens -> Group(gens, ())", [permutation(images) for images in generators])
     # GAP has formulas for the classes and characters of these, but only once it has been asked.

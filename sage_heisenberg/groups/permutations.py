@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from sage.combinat.partition import Partition
@@ -13,6 +13,9 @@ from ..kernels.combinatorics.permutations import Images, cycles
 from ..kernels.combinatorics.shapes import Shape, count_shapes, shapes_of
 from ..runtime.arguments import brief, read_integer, refuse_group_algebra
 from ..runtime.limits import require_memory
+
+PermutationLike: TypeAlias = Permutation | PermutationGroupElement | Sequence | np.ndarray  # see read_permutation
+ShapeLike: TypeAlias = Partition | Sequence[int]
 
 _CYCLES = re.compile(r"(\s*\(\s*(\d+((\s*,\s*|\s+)\d+)*\s*)?\))+\s*", re.ASCII)
 _FORMS = "write a list in one-line notation, such as [2, 3, 1], or cycles, such as '(1,2,3)'"
@@ -100,7 +103,11 @@ def cycle_string(images: Sequence[int]) -> str:
 
 
 def read_shape(value: Any, degree: int | None = None) -> Shape:
-    if isinstance(value, str | dict | set) or not isinstance(value, Iterable):
+    if (
+        isinstance(value, str | dict | set)
+        or hasattr(value, "representation_matrix")
+        or not isinstance(value, Iterable)
+    ):
         raise TypeError(f"a shape is a partition, given as a list such as [4, 2, 1], not {brief(value)}")
     rows = [read_integer(row, "each row of a partition") for row in value]
     if not any(rows) or min(rows) < 0 or rows != sorted(rows, reverse=True):

@@ -224,7 +224,7 @@ class SpinSpace(UniqueRepresentation, Parent):
 
     def symmetry_class(self, a: Any) -> SymmetryClass:
         """
-        Return the symmetry class of the right ideal of an operator, or of a commutation symmetry.
+        Return the symmetry class of a right ideal, of an operator that generates one, or of a commutation symmetry.
 
         EXAMPLES::
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..algebra.blocks import DenseBlock
 from ..algebra.commutation import CommutationSymmetry
+from ..algebra.generators import projection
 from ..algebra.group_ring import SymmetryOperators
 from ..algebra.holdings import BlockSum, TermSum
-from ..algebra.ideals import projection
 from ..algebra.operator import SymmetryOperator
 from ..exact.fields import Field, Scalar
 from ..exact.matrices import FieldMatrix

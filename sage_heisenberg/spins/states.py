@@ -84,7 +84,7 @@ class SpinState(ModuleElement):
         return self * fields.read_scalar(scalar)
 
     def __truediv__(self, scalar: Any) -> Any:
-        return self * ~fields.read_scalar(scalar)
+        return self * fields.reciprocal(scalar)
 
     def _add_(self, other: "SpinState") -> "SpinState":
         total = dict(self._amplitudes)

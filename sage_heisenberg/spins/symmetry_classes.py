@@ -7,24 +7,26 @@ from typing import Any
 
 import numpy as np
 from sage.rings.integer import Integer
+from sage.rings.noncommutative_ideals import Ideal_nc
 from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
 from ..algebra.commutation import CommutationSymmetry
+from ..algebra.generators import central_meet, evident_generator
 from ..algebra.group_ring import SymmetryOperators
-from ..algebra.holdings import BlockSum, CharacterSum
-from ..algebra.ideals import require_exact
+from ..algebra.holdings import BlockSum, Holding
+from ..algebra.ideals import OperatorIdeal
 from ..algebra.operator import SymmetryOperator
+from ..algebra.right_ideals import generator_of, spans_of
 from ..exact.elimination import skeleton
-from ..exact.fields import Field
+from ..exact.fields import Field, common_field, require_ranks
 from ..exact.matrices import FieldMatrix
 from ..groups.finite_groups import component_labels
+from ..groups.permutations import list_shapes
 from ..runtime.arguments import brief
 from ..runtime.limits import require_memory
 from .action import Amplitudes, Word, images_of_words
 from .states import SpinState
-
-_SQUARED_TERMS = 3000
 
 
 def _independent(images: dict[Word, Amplitudes], field: Field) -> Iterator[Amplitudes]:
@@ -39,6 +41,16 @@ def _independent(images: dict[Word, Amplitudes], field: Field) -> Iterator[Ampli
         entries = [images[column].get(word, field.zero()) for word in words for column in words]
         _, columns = skeleton(FieldMatrix.from_entries(field, len(words), len(words), entries))
         yield from (images[words[k]] for k in columns)
+
+
+def _generator_on_letters(ideal: OperatorIdeal, letters: int) -> SymmetryOperator:
+    """Return one operator with the class of a right ideal. Only the shapes that the letters can see are joined."""
+    spanning = ideal._right_generators()
+    found = spanning[0] if len(spanning) == 1 else evident_generator(spanning)
+    if found is None:
+        degree, field = spanning[0].degree, spanning[0].field
+        found = generator_of(degree, field, spans_of(spanning, list_shapes(degree, letters)))
+    return SymmetryOperators._wrap(found)
 
 
 class SymmetryClass(SageObject):
@@ -58,9 +70,13 @@ class SymmetryClass(SageObject):
     """
 
     def __init__(self, space: Any, a: Any) -> None:
-        a = a.idempotent().star() if isinstance(a, CommutationSymmetry) else a
+        if isinstance(a, CommutationSymmetry):
+            a = a.idempotent().star()
+        elif isinstance(a, Ideal_nc):
+            a = OperatorIdeal(a.ring(), a.gens(), a.side()) if type(a) is Ideal_nc else a
+            a = _generator_on_letters(a, space._letters)
         self._space, self._operator = space, SymmetryOperators(space._degree)._read(a)
-        require_exact(self._operator._holding, "a symmetry class")
+        require_ranks(self._operator.base_ring(), "a symmetry class")
 
     def _repr_(self) -> str:
         space = self._space
@@ -70,16 +86,13 @@ class SymmetryClass(SageObject):
         return rf"\mathcal{{H}}_{{\mathcal{{R}}}} \subseteq {self._space._latex_()}"
 
     @cached_property
+    def _evident(self) -> Holding | None:
+        return evident_generator([self._operator._holding])
+
+    @cached_property
     def _projector(self) -> SymmetryOperator:
         """Any idempotent with this image. A short multiple of one needs no block at all."""
-        a = self._operator
-        if isinstance(a._holding, CharacterSum) or not a:
-            return a
-        if a._holding.is_listed() and len(a._holding.terms) <= _SQUARED_TERMS and (trace := a.coefficient(())):
-            square = a * a
-            if (factor := square.coefficient(()) / trace) and square == factor * a:
-                return a / factor
-        return self.idempotent()
+        return self.idempotent() if self._evident is None else SymmetryOperators._wrap(self._evident)
 
     @cached_property
     def _idempotent(self) -> SymmetryOperator:
@@ -130,15 +143,25 @@ class SymmetryClass(SageObject):
             return isinstance(state, int | Integer) and state == 0
         return bool(self._projector * state == state)
 
-    def _partner(self, other: Any) -> SymmetryOperator:
+    def _central_meet(self, other: Any) -> SymmetryOperator | None:
+        """Return the projector on the intersection, if both classes come from characters of one group."""
+        self._check_partner(other)
+        if self._evident is None or other._evident is None:
+            return None
+        field = common_field(self._evident.field, other._evident.field)
+        found = central_meet(self._evident.over(field), other._evident.over(field))
+        return None if found is None else SymmetryOperators._wrap(found)
+
+    def _check_partner(self, other: Any) -> None:
         if not isinstance(other, SymmetryClass):
             raise TypeError(f"expected another symmetry class, not {brief(other)}")
         self._space._check_same_space(other._space)
-        return other.idempotent()
 
     def __add__(self, other: "SymmetryClass") -> "SymmetryClass":
+        if (meet := self._central_meet(other)) is not None:
+            return SymmetryClass(self._space, self._projector + other._projector - meet)
         # Orthogonal projections are positive, so nothing cancels in their sum.
-        return SymmetryClass(self._space, self.idempotent() + self._partner(other))
+        return SymmetryClass(self._space, self.idempotent() + other.idempotent())
 
     def intersection(self, other: "SymmetryClass") -> "SymmetryClass":
         """
@@ -150,7 +173,9 @@ class SymmetryClass(SageObject):
             sage: V.symmetry_class(1 + A((1, 2))).intersection(V.symmetry_class(1 - A((2, 3)))).dimension()
             0
         """
-        theirs, whole = self._partner(other), (self + other).idempotent()
+        if (meet := self._central_meet(other)) is not None:
+            return SymmetryClass(self._space, meet)
+        theirs, whole = other.idempotent(), (self + other).idempotent()
         outside = (whole * 2 - self.idempotent() - theirs).self_adjoint_generator()
         return SymmetryClass(self._space, whole - outside)
 
@@ -158,12 +183,14 @@ class SymmetryClass(SageObject):
         return self.intersection(other)
 
     def __le__(self, other: "SymmetryClass") -> bool:
-        return self._partner(other) * self.idempotent() == self.idempotent()
+        if (meet := self._central_meet(other)) is not None:
+            return SymmetryClass(self._space, meet).dimension() == self.dimension()
+        return other.idempotent() * self.idempotent() == self.idempotent()
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, SymmetryClass) or self._space._pushout_(other._space) is None:
             return False
-        return self.idempotent() == other.idempotent()
+        return self.dimension() == other.dimension() and self <= other
 
     def __hash__(self) -> int:
         return hash(self.dimension())

@@ -1,0 +1,193 @@
+"""What makes an operator an element of a Sage algebra with a basis: arithmetic, comparison and terms."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from sage.combinat.permutation import Permutation
+from sage.rings.abc import SymbolicRing
+from sage.rings.integer import Integer
+from sage.structure.element import AlgebraElement, parent
+from sage.structure.richcmp import op_EQ, op_NE
+
+from ..exact import fields
+from ..groups.permutations import PermutationLike, read_permutation, sage_permutation
+from ..runtime.arguments import refuse_group_algebra
+from . import arithmetic
+from .central import scaled
+from .display import show_operator
+from .holdings import Holding
+from .inherited import InheritedByOperators
+
+
+def check_same_degree(first: int, second: int) -> None:
+    if first != second:
+        raise ValueError(
+            f"mixed degrees: one operand is on {first} sites and the other on {second}; "
+            f"build both on the same sites, or call extend({max(first, second)}) on the smaller operator"
+        )
+
+
+class GroupRingElement(InheritedByOperators):
+    """The base of :class:`SymmetryOperator`."""
+
+    __array_ufunc__ = None  # NumPy scalars then leave `scalar * operator` to us
+
+    def __init__(self, parent: Any, holding: Holding) -> None:
+        AlgebraElement.__init__(self, parent)
+        self._holding = holding
+
+    def __setstate__(self, state: tuple) -> None:
+        AlgebraElement.__setstate__(self, state)
+        self.__class__ = self.parent().element_class  # a pickle names the category that the ring had then
+
+    def _like(self, holding: Holding) -> Any:
+        return self.parent().element_class(self.parent(), holding)
+
+    def _repr_(self) -> str:
+        return show_operator(self._holding, as_latex=False)
+
+    def _latex_(self) -> str:
+        return show_operator(self._holding, as_latex=True)
+
+    def __hash__(self) -> int:
+        if fields.is_rounded(self.base_ring()):
+            raise TypeError("floating-point operators are compared with a tolerance, so they have no hash")
+        return hash(arithmetic.fingerprint(self._holding))
+
+    def __eq__(self, other: object) -> Any:
+        return AlgebraElement.__eq__(self, fields.read_scalar(other) if isinstance(other, Fraction) else other)
+
+    def __ne__(self, other: object) -> Any:
+        return not self == other
+
+    def __bool__(self) -> bool:
+        return self._holding.scalar() != 0
+
+    def _richcmp_(self, other: "GroupRingElement", op: int) -> Any:
+        if op not in (op_EQ, op_NE):
+            return NotImplemented
+        return arithmetic.equal(self._holding, other._holding) == (op == op_EQ)
+
+    def _checked(self, other: Any) -> Any:
+        """Name the usual mistakes, of which Sage's coercion would only say "unsupported operand"."""
+        if isinstance(other, GroupRingElement):
+            check_same_degree(self._holding.degree, other._holding.degree)
+            return other
+        refuse_group_algebra(other)
+        foreign = isinstance(other, np.generic | Fraction) or isinstance(parent(other), SymbolicRing)
+        return fields.read_scalar(other) if foreign else other
+
+    def __add__(self, other: Any) -> Any:
+        return AlgebraElement.__add__(self, self._checked(other))
+
+    def __sub__(self, other: Any) -> Any:
+        return AlgebraElement.__sub__(self, self._checked(other))
+
+    def __mul__(self, other: Any) -> Any:
+        return AlgebraElement.__mul__(self, self._checked(other))
+
+    def __radd__(self, scalar: Any) -> Any:
+        return self + fields.read_scalar(scalar)
+
+    def __rsub__(self, scalar: Any) -> Any:
+        return -self + fields.read_scalar(scalar)
+
+    def __rmul__(self, scalar: Any) -> Any:
+        return self * fields.read_scalar(scalar)
+
+    def __rtruediv__(self, scalar: Any) -> Any:
+        return ~self * fields.read_scalar(scalar)
+
+    def __truediv__(self, other: Any) -> Any:
+        return self * ~other if isinstance(other, GroupRingElement) else self * fields.reciprocal(other)
+
+    def _add_(self, other: "GroupRingElement") -> Any:
+        return self._like(arithmetic.add(self._holding, other._holding))
+
+    def _neg_(self) -> Any:
+        return self._like(scaled(self._holding, -1))
+
+    def _sub_(self, other: "GroupRingElement") -> Any:
+        return self._add_(other._neg_())
+
+    def _mul_(self, other: "GroupRingElement") -> Any:
+        return self._like(arithmetic.multiply(self._holding, other._holding))
+
+    def __invert__(self) -> Any:
+        return self._like(arithmetic.invert(self._holding))
+
+    def _div_(self, other: "GroupRingElement") -> Any:
+        return self._mul_(~other)
+
+    def __getitem__(self, permutation: PermutationLike) -> fields.Scalar:
+        return self.coefficient(permutation)
+
+    def __iter__(self) -> Iterator[tuple[Permutation, fields.Scalar]]:
+        return ((sage_permutation(images), value) for images, value in self._holding.terms.pairs())
+
+    def __len__(self) -> int:
+        return self._holding.length()
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
+        # Without this, NumPy would take an operator for the sequence of its terms.
+        return np.fromiter([self], object).reshape(())
+
+    def coefficient(self, permutation: PermutationLike) -> fields.Scalar:
+        """
+        Return the coefficient of a permutation.
+
+        EXAMPLES::
+
+            sage: SymmetryOperators(30).central_idempotent([29, 1]).coefficient((1, 2)) * factorial(30)
+            783
+        """
+        return self._holding.coefficient(read_permutation(permutation, self._holding.degree))
+
+    def monomial_coefficients(self, copy: bool = True) -> dict[Any, fields.Scalar]:
+        """
+        Return the non-zero coefficients, in a new dictionary by permutation.
+
+        EXAMPLES::
+
+            sage: (2 - SymmetryOperators(2)((1, 2))).monomial_coefficients()
+            {[1, 2]: 2, [2, 1]: -1}
+        """
+        return {sage_permutation(images): value for images, value in self._holding.terms.pairs()}
+
+    def length(self) -> Integer:
+        """
+        Return the number of permutations with a non-zero coefficient.
+
+        EXAMPLES::
+
+            sage: SymmetryOperators(5).young_symmetrizer([[5, 4, 2, 1], [3]]).length()
+            48
+        """
+        return Integer(self._holding.length())
+
+    def support(self) -> list[Permutation]:
+        """
+        Return the permutations with a non-zero coefficient, in lexicographic order.
+
+        EXAMPLES::
+
+            sage: a = 2 - SymmetryOperators(3)((1, 2))
+            sage: a.support(), a[(1, 2)]
+            ([[1, 2, 3], [2, 1, 3]], -1)
+            sage: list(a) == list(zip(a.support(), a.coefficients()))
+            True
+        """
+        return [sage_permutation(images) for images in self._holding.terms.images.tolist()]
+
+    def coefficients(self, sort: bool = True) -> list[fields.Scalar]:
+        """
+        Return the non-zero coefficients, in the order of the :meth:`support`.
+
+        EXAMPLES::
+
+            sage: (2 - SymmetryOperators(3)((1, 2))).coefficients()
+            [2, -1]
+        """
+        return self._holding.terms.values()

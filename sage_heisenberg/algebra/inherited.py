@@ -1,0 +1,221 @@
+"""Answers to the questions that Sage's base classes and categories put to every ring, element and ideal.
+
+Left alone, these would list N! permutations, answer wrongly, or fail with no word of why.
+"""
+
+from collections.abc import Callable
+from math import factorial, isqrt, lcm
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.rings.infinity import Infinity
+from sage.rings.integer import Integer
+from sage.rings.noncommutative_ideals import Ideal_nc
+from sage.structure.element import AlgebraElement
+from sage.structure.parent import Parent
+
+from ..exact import fields
+from ..groups.permutations import list_shapes
+from ..kernels.combinatorics.shapes import dimension
+from ..runtime.limits import require_memory
+
+_NOT_COMMUTATIVE = "this belongs to commutative algebra, and the group ring is a product of matrix rings"
+_NO_TENSORS = "operators have no tensor products; use those of to_sage(), or extend() to more sites"
+_INFINITE_MONOID = "this concerns all operators as a monoid, which is infinite; see gens() and YoungRepresentation"
+
+
+def _refusal(reason: str) -> Callable[..., Any]:
+    def refuse(self: Any, *arguments: Any, **options: Any) -> Any:
+        raise NotImplementedError(reason)
+
+    refuse.__doc__ = f"Not available: {reason}."
+    return refuse
+
+
+def _on_whole_basis(name: str, power: int) -> Callable[..., Any]:
+    """Return Sage's generic method, after a check for room for its N!^power numbers."""
+
+    def guarded(self: Any, *arguments: Any, **options: Any) -> Any:
+        is_ring = isinstance(self, InheritedByRings)
+        degree = (self if is_ring else self.parent())._degree
+        require_memory(
+            200 * factorial(min(degree, 1000)) ** power,
+            f"Sage's generic {name}() on all {degree}! permutations",
+            "work with ideals and blocks",
+        )
+        return getattr(super(InheritedByRings if is_ring else InheritedByOperators, self), name)(*arguments, **options)
+
+    guarded.__doc__ = f"Return the result of Sage's generic ``{name}``, which lists all permutations."
+    return guarded
+
+
+class InheritedByRings(Parent):
+    _degree: int
+
+    annihilator_basis = _on_whole_basis("annihilator_basis", 2)
+    center_basis = _on_whole_basis("center_basis", 2)
+    derivations_basis = _on_whole_basis("derivations_basis", 4)
+    ideal_submodule = _on_whole_basis("ideal_submodule", 2)
+    invariant_module = _on_whole_basis("invariant_module", 2)
+    peirce_summand = _on_whole_basis("peirce_summand", 2)
+    radical = _on_whole_basis("radical", 1)
+    semisimple_quotient = _on_whole_basis("semisimple_quotient", 1)
+    to_finite_dimensional_algebra = _on_whole_basis("to_finite_dimensional_algebra", 3)
+
+    tensor = tensor_square = _refusal(_NO_TENSORS)
+    is_integrally_closed = zeta_order = _refusal(_NOT_COMMUTATIVE)
+    magma_generators = semigroup_generators = _refusal(_INFINITE_MONOID)
+    representation = regular_representation = trivial_representation = _refusal(_INFINITE_MONOID)
+    twisted_invariant_module = _refusal("use the ideal of character_idempotent(G, chi), which is that module")
+    free_module = _refusal("use to_vector() and from_vector() for the coordinates of an operator")
+    has_standard_involution = _refusal("Sage decides this for quaternion algebras only; see star() and adjoint()")
+
+    def is_commutative(self) -> bool:
+        """Return whether there are at most two sites."""
+        return self._degree <= 2
+
+    def is_field(self, proof: bool = True) -> bool:
+        """Return whether there is one site and no parameter."""
+        return self._degree == 1 and self.base_ring().is_field()
+
+    def is_integral_domain(self, proof: bool = True) -> bool:
+        """Return whether there is one site."""
+        return self._degree == 1
+
+    def is_noetherian(self) -> bool:
+        """Return ``True``, since the dimension is finite."""
+        return True
+
+    def is_exact(self) -> bool:
+        """Return whether the coefficients are exact."""
+        return self.base_ring().is_exact()
+
+    def radical_basis(self) -> tuple:
+        """Return the empty basis: by Maschke's theorem the radical is zero."""
+        return ()
+
+    def zero_ideal(self) -> Any:
+        """Return the ideal of 0, which is also the nilradical."""
+        return self.ideal(0)
+
+    nilradical = zero_ideal
+
+    def unit_ideal(self) -> Any:
+        """Return the whole ring as an ideal."""
+        return self.ideal(1)
+
+    def principal_ideal(self, gen: Any, coerce: bool = True, side: str = "twosided") -> Any:
+        """Return the ideal of one operator."""
+        return self.ideal(self._read(gen), side=side)
+
+    def central_orthogonal_idempotents(self) -> tuple:
+        """Return the central idempotent of each partition."""
+        return tuple(map(self.central_idempotent, list_shapes(self._degree)))
+
+    orthogonal_idempotents_central_mod_radical = central_orthogonal_idempotents
+
+    def cartan_invariants_matrix(self) -> Any:
+        """Return the identity matrix with a row for each partition, since every module is projective."""
+        return matrix.identity(len(list_shapes(self._degree)), sparse=self._degree > 20)
+
+
+class InheritedByOperators(AlgebraElement):
+    to_matrix = on_left_matrix = _on_whole_basis("to_matrix", 2)
+
+    tensor = _refusal(_NO_TENSORS)
+    is_prime = _refusal(_NOT_COMMUTATIVE)
+    abs = _refusal("an operator has no absolute value; (a * a.adjoint())[()] is its squared norm")
+
+    @property
+    def _monomial_coefficients(self) -> dict:
+        return self.monomial_coefficients()  # Sage's submodules read this attribute
+
+    def dense_coefficient_list(self, order: Any = None) -> list:
+        """Return the coefficients of some permutations, or of all."""
+        return list(self.to_vector()) if order is None else list(map(self.coefficient, order))
+
+    def additive_order(self) -> Any:
+        """Return infinity, or 1 for zero."""
+        return Infinity if self else Integer(1)
+
+    order = additive_order
+
+    def multiplicative_order(self) -> Any:
+        """Return the order of a multiple of a permutation."""
+        if self.length() != 1:
+            raise NotImplementedError("the order is known only for a multiple of a permutation; compare powers with 1")
+        ((permutation, value),) = self
+        length = lcm(*map(int, permutation.cycle_type()))
+        return length * (value**length).multiplicative_order()
+
+    def inverse_of_unit(self) -> Any:
+        """Return the inverse."""
+        return ~self
+
+    def is_nilpotent(self) -> bool:
+        """Return whether some power is zero."""
+        # No block is larger than √N!, and each power of a nilpotent operator has trace zero.
+        power = self
+        for _ in range(isqrt(factorial(self.parent()._degree)).bit_length()):
+            if not power or (self.base_ring().is_exact() and power.coefficient(())):
+                break
+            power = power * power
+        return not power
+
+    def numerical_approx(self, prec: int | None = None, digits: int | None = None, algorithm: Any = None) -> Any:
+        """Return the operator in double precision."""
+        if (prec or 0) > 53 or (digits or 0) > 15:
+            raise ValueError("floating-point operators have 53 bits; approximate single coefficients for more")
+        return self.base_extend(fields.RDF)
+
+    n = numerical_approx
+
+    def base_extend(self, ring: Any) -> Any:
+        """Return the operator over a ring that holds both its coefficients and ``ring``."""
+        field = fields.common_field(self.base_ring(), fields.coefficient_field(ring))
+        return self.parent().change_ring(field)(self)
+
+
+class InheritedByIdeals(Ideal_nc):
+    absolute_norm = norm = associated_primes = embedded_primes = minimal_associated_primes = _refusal(_NOT_COMMUTATIVE)
+    is_primary = is_prime = primary_decomposition = free_resolution = graded_free_resolution = _refusal(
+        _NOT_COMMUTATIVE
+    )
+    inverse = order = multiplicative_order = _refusal("ideals form no group; see dimension() and complement()")
+    n = numerical_approx = _refusal("an ideal depends on ranks, which floating point cannot decide")
+
+    def is_one(self) -> bool:
+        """Return whether this is the whole ring."""
+        return self.dimension() == self.ring().dimension()
+
+    def is_trivial(self) -> bool:
+        """Return whether this is zero or the whole ring."""
+        return not self or self.is_one()
+
+    def is_principal(self) -> bool:
+        """Return ``True`` over a field, where Weyl's idempotent generates the ideal."""
+        if self.ngens() > 1:
+            fields.require_numbers(self.base_ring(), "this question about an ideal")
+        return True
+
+    def is_maximal(self) -> bool:
+        """Return whether the only larger ideal of this side is the whole ring."""
+        ranks = self._right.ranks
+        missing = [dimension(shape) - ranks.get(shape, 0) for shape in list_shapes(self.ring()._degree)]
+        return sum(map(bool, missing) if self.side() == "twosided" else missing) == 1
+
+    def apply_morphism(self, phi: Any) -> Any:
+        """Return the ideal, of the same side, of the images of the generators."""
+        return phi.codomain().ideal([phi(generator) for generator in self.gens()], side=self.side())
+
+    def base_extend(self, ring: Any) -> Any:
+        """Return the ideal with the same generators over a ring that holds ``ring`` too."""
+        field = fields.common_field(self.base_ring(), fields.coefficient_field(ring))
+        return self if field is self.base_ring() else self.ring().change_ring(field).ideal(self, side=self.side())
+
+    def subs(self, *arguments: Any, **named: Any) -> Any:
+        """Return the ideal of the generators with values in place of their parameters."""
+        generators = [generator.subs(*arguments, **named) for generator in self.gens()]
+        return generators[0].parent().ideal(generators, side=self.side())
+
+    substitute = subs
