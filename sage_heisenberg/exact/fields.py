@@ -37,6 +37,7 @@ from sage.structure.element import Element
 from sage.structure.parent import Parent
 
 from ..runtime.arguments import brief, refuse_group_algebra
+from ..runtime.threads import require_main_thread
 
 Field = Any
 Scalar = Any
@@ -130,6 +131,7 @@ def ground(field: Field) -> Field:
 
 
 def cyclotomic_field(conductor: int) -> Field:
+    require_main_thread()
     return QQ if conductor <= 2 else CyclotomicField(conductor)
 
 
@@ -182,6 +184,7 @@ def widest_field(ring: Any) -> Field:
 
 @lru_cache(maxsize=256)
 def common_field(first: Field, second: Field) -> Field:
+    require_main_thread()
     if is_polynomial(first) or is_polynomial(second):
         return _common_polynomial_ring(first, second)
     if is_floating(first) or is_floating(second):

@@ -9,6 +9,7 @@ from typing import Any
 
 from numba import njit
 
+from ..runtime.garbage import collector_paused
 from .cache import KernelCache
 
 
@@ -30,7 +31,7 @@ def _away_from_signals(compile_for: Callable[[Any], Any], signature: Any) -> Any
     """
     if current_thread() is not main_thread():
         return compile_for(signature)
-    with ThreadPoolExecutor(1) as pool:
+    with collector_paused(), ThreadPoolExecutor(1) as pool:
         return pool.submit(compile_for, signature).result()
 
 

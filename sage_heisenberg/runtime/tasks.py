@@ -13,6 +13,7 @@ from typing import Any
 
 from .arguments import brief
 from .files import atomic_file, check_writable, digest
+from .garbage import collector_paused
 from .limits import chosen_limit
 from .progress import track
 from .relay import call_on_main_thread
@@ -43,16 +44,17 @@ def run_parts(
         for position in track(missing, description):
             results[position] = store.save(parts[position], function(parts[position]))
         return results
-    futures = {
-        executor.submit(call_on_main_thread, function, parts[position], chosen_limit()): position
-        for position in missing
-    }
-    try:
-        for future in track(as_completed(futures), description, len(futures)):
-            results[futures[future]] = store.save(parts[futures[future]], future.result())
-    finally:
-        for future in futures:
-            future.cancel()
+    with collector_paused():
+        futures = {
+            executor.submit(call_on_main_thread, function, parts[position], chosen_limit()): position
+            for position in missing
+        }
+        try:
+            for future in track(as_completed(futures), description, len(futures)):
+                results[futures[future]] = store.save(parts[futures[future]], future.result())
+        finally:
+            for future in futures:
+                future.cancel()
     return results
 
 

@@ -15,6 +15,7 @@ from typing import TypeVar
 
 from numba import config
 
+from .garbage import collector_paused
 from .machine import usable_cores
 
 Result = TypeVar("Result")
@@ -62,11 +63,12 @@ def in_parallel(task: Callable[[int, int], Result], work: int) -> list[Result]:
         finally:
             _inside_task.reset(token)
 
-    futures = [_pool().submit(run, part) for part in range(1, parts)]
-    try:
-        first = run(0)
-    finally:
-        wait(futures)
+    with collector_paused():
+        futures = [_pool().submit(run, part) for part in range(1, parts)]
+        try:
+            first = run(0)
+        finally:
+            wait(futures)
     return [first, *(future.result() for future in futures)]
 
 
