@@ -37,11 +37,17 @@ from .fourier.permutation_bases import PermutationBasis, permutation_basis
 from .fourier.representations import YoungRepresentation
 from .groups.characters import Character
 from .kernels.lanczos import ConvergenceError
-from .models.eigenstates import Eigenstate
-from .models.heisenberg import HeisenbergModel, HeisenbergRing
+from .models.eigenstates import Eigenstate, GroundLevel
+from .models.heisenberg import HeisenbergModel
+from .models.lattices import HeisenbergLattice, HeisenbergRing
+from .models.levels import Level
 from .models.sectors import Sector
-from .models.spectra import Level, Spectrum
-from .plots import plot_lattice, plot_spectrum, plot_thermodynamics
+from .models.spectra import Spectrum
+from .models.spectral_functions import SpectralFunction
+from .plots.levels import plot_spectrum, plot_tower
+from .plots.response import plot_spectral_function
+from .plots.subgroups import plot_lattice
+from .plots.thermal import plot_thermodynamics
 from .runtime.limits import TooLargeError, memory_limit, set_memory_limit
 from .spins.space import SpinSpace
 from .spins.states import SpinState
@@ -53,12 +59,15 @@ __all__ = [
     "CommutationSymmetry",
     "ConvergenceError",
     "Eigenstate",
+    "GroundLevel",
+    "HeisenbergLattice",
     "HeisenbergModel",
     "HeisenbergRing",
     "Level",
     "OperatorIdeal",
     "PermutationBasis",
     "Sector",
+    "SpectralFunction",
     "Spectrum",
     "SpinSpace",
     "SpinState",
@@ -75,8 +84,10 @@ __all__ = [
     "memory_limit",
     "permutation_basis",
     "plot_lattice",
+    "plot_spectral_function",
     "plot_spectrum",
     "plot_thermodynamics",
+    "plot_tower",
     "save_result",
     "set_memory_limit",
     "subgroup_class",

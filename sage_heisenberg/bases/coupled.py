@@ -1,123 +1,115 @@
-"""A model inside one irreducible representation, in floating point and without matrices."""
+"""The basis of coupled spins. It holds one shape exactly, and a cut is a projection within it."""
 
-import heapq
-from collections.abc import Iterable, Iterator
-from functools import cached_property, lru_cache
-from math import frexp
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
+from scipy.linalg import eigh, qr
 
-from ..hamiltonians.bonds import Bonds
-from ..kernels.combinatorics.permutations import Images, compose, inverse, reduced_word
-from ..kernels.combinatorics.shapes import Shape, dimension, format_shape
-from ..kernels.coupled.split import SplitOperator, SplitSpace
-from ..kernels.fourier.rotations import apply_sums, sum_of_conjugates
-from ..runtime.limits import require_memory
-from .cuts import CharacterCut, Cut
+from ..exact.fields import QQ
+from ..groups.finite_groups import translation
+from ..hamiltonians.terms import BOND, Hamiltonian
+from ..hamiltonians.theorems import sublattices
+from ..kernels.combinatorics.permutations import Images, inverse
+from ..kernels.coupled import schur
+from .coupled_blocks import CoupledBlock, CoupledOperator
+from .cuts import Cut
+from .interface import Basis, State
+from .word_operators import all_words, weight_of
 
-WALKED_ORDER = 5000  # a larger group is summed along its stabiliser chain, on dense matrices
-Tree = dict[Images, list[tuple[int, Images]]]  # for each element: its children, with the generator to each
+_SPARE_VECTORS = 8  # random ones, which keep a span well conditioned
 
 
-class ModelBlock:
-    """Young's orthogonal form of one shape, with the sites at the model's ``positions``."""
+class CoupledBasis(Basis):
+    takes_batches = True
 
-    def __init__(self, bonds: Bonds, shape: Shape) -> None:
-        self.bonds, self.shape, self.size = bonds, shape, dimension(shape)
-        self._generators: dict[tuple[Images, ...], list[SplitOperator]] = {}
+    def __init__(self, block: CoupledBlock, cut: Cut | None = None) -> None:
+        self.block, self.model, self.shape, self.length = block, block.model, block.shape, block.size
+        self.size = block.size if cut is None else cut.rank(block.model.sites, block.shape)
+        self.cut = None if self.size == block.size else cut
+        self.dtype = float if self.model.is_real and (self.cut is None or self.cut.is_real) else complex
+        self.leaks = None if self.cut is None else self.confined
 
-    def __reduce__(self) -> tuple:
-        return ModelBlock, (self.bonds, self.shape)
+    @property
+    def hamiltonian(self) -> CoupledOperator:
+        return self.block.hamiltonian
 
-    def require_vectors(self, count: int, job: str, advice: str) -> None:
-        require_memory(8 * count * self.size, f"{job} of shape {format_shape(self.shape)}", advice)
-
-    @cached_property
-    def _space(self) -> SplitSpace:
-        return SplitSpace(self.shape)
-
-    def placed(self, permutation: Images) -> Images:
-        positions = self.bonds.positions
-        return compose(positions, compose(permutation, inverse(positions)))
-
-    def operator(self, terms: Iterable[tuple[Images, float]]) -> SplitOperator:
-        return SplitOperator(self._space, ((self.placed(p), weight) for p, weight in terms if weight))
+    def confined(self, vectors: np.ndarray) -> np.ndarray:
+        return vectors if self.cut is None else self.block.project(self.cut, vectors)
 
     @cached_property
-    def unit(self) -> float:
-        """A power of 2 above the norm of H. Solvers work in this unit, so joules serve as well as J = 1."""
-        norm = sum(abs(value) for value in self.bonds.hamiltonian.values())
-        if norm and not 1e-290 < float(norm) < 1e290:
-            raise ValueError("the couplings are beyond the range of floating point; give them in another unit")
-        return 2.0 ** frexp(float(norm))[1]
+    def _columns(self) -> np.ndarray:
+        width = self.size + _SPARE_VECTORS
+        spanning = self.confined(np.random.default_rng(0).standard_normal((self.length, width)))
+        _, directions = eigh(spanning.conj().T @ spanning, subset_by_index=(_SPARE_VECTORS, width - 1))
+        return qr(spanning @ directions, mode="economic")[0]
 
-    @cached_property
-    def hamiltonian(self) -> SplitOperator:
-        """H / unit."""
-        return self.operator((p, float(value) / self.unit) for p, value in self.bonds.hamiltonian.pairs())
+    def columns(self) -> np.ndarray | None:
+        return None if self.cut is None else self._columns
 
-    def generator_operators(self, generators: tuple[Images, ...]) -> list[SplitOperator]:
-        if generators not in self._generators:
-            self._generators = {generators: [self.operator([(g, 1.0)]) for g in generators]}
-        return self._generators[generators]
+    def states(self, vector: np.ndarray) -> list[State]:
+        return [CoupledState(self.block, vector)]
 
-    def tree(self, generators: tuple[Images, ...], halved: bool = False) -> Tree:
-        return _spanning_tree(self.bonds.degree, generators, tuple(map(self.placed, generators)), halved)
+    def bytes_to_solve(self, vectors: int) -> float:
+        return np.dtype(self.dtype).itemsize * self.length * ((3 if self.cut is None else 8) + vectors)
 
-    def orbit(
-        self, generators: tuple[Images, ...], vectors: np.ndarray, halved: bool = False
-    ) -> Iterator[tuple[Images, np.ndarray]]:
-        """Yield each element of the ``tree`` with its image of ``vectors``, at one generator apiece."""
-        operators, tree = self.generator_operators(generators), self.tree(generators, halved)
-        pending: list[tuple[Images, int | None, np.ndarray]] = [(tuple(range(self.bonds.degree)), None, vectors)]
-        while pending:
-            element, step, image = pending.pop()
-            image = image if step is None else operators[step] @ image
-            yield element, image
-            pending += [(child, generator, image) for generator, child in tree[element]]
+    @property
+    def has_guess(self) -> bool:
+        model, half = self.model, self.model.degree // 2
+        return (
+            self.cut is None
+            and not model.sites.higher_spins
+            and self.shape == (half, half)
+            and sublattices(model) == (1, -1) * half
+            and self.block.positions == tuple(range(model.degree))
+            and model.is_kept_by(translation(model.degree))
+        )
 
-    def project(self, cut: Cut, vectors: np.ndarray) -> np.ndarray:
-        if isinstance(cut, CharacterCut) and cut.order > WALKED_ORDER:
-            return self._dense_projector(cut) @ vectors
-        total = np.zeros(vectors.shape, vectors.dtype if cut.is_real else complex)
-        for element, image in self.orbit(cut.group.generators, vectors):
-            weight = cut.weight(element)
-            total += (weight.real if cut.is_real else weight) * image
-        return total
+    def guess(self) -> np.ndarray:
+        """For an unfrustrated ring, return a product of singlets plus its translate.
 
-    @lru_cache(maxsize=1)  # noqa: B019 (one entry, and a solve asks for it again and again)
-    def _dense_projector(self, cut: CharacterCut) -> np.ndarray:
-        self.require_vectors(10 * self.size, "a sector of so large a group", "use a subgroup")
-        classes = cut.character._classes
-        weights = cut.class_weights * np.array(classes.sizes, float) / cut.order
-        members = np.array([self.placed(p) for p in classes.representatives])
-        transversals = [np.array([self.placed(p) for p in level.tolist()]) for level in cut.group.transversals]
-        parts = [weights.real] if cut.is_real else [weights.real, weights.imag]
-        sums = apply_sums(self.shape, members, np.stack(parts, axis=1), np.eye(self.size))
-        averages = [sum_of_conjugates(self.shape, transversals, part) for part in sums]
-        return averages[0] if cut.is_real else averages[0] + 1j * averages[1]
+        By Marshall's sign rule the ground state overlaps every product of singlets between the sublattices,
+        with one sign. The first tableau is such a product; adding its translate removes half of the spectrum.
+        """
+        shift, half = translation(self.model.degree), self.model.degree // 2
+        first = np.zeros(self.length)
+        first[0] = 1
+        state = self.block.operator([(shift, (-1.0) ** half)]) @ first
+        state[0] += 1
+        return state
 
 
-@lru_cache(maxsize=8)
-def _spanning_tree(degree: int, generators: tuple[Images, ...], placed: tuple[Images, ...], halved: bool) -> Tree:
-    """Reach every element with the least total length of generators, by Prim's algorithm.
+class CoupledState(State):
+    def __init__(self, block: CoupledBlock, vector: np.ndarray) -> None:
+        self.block, self.model, self.shape, self.vector = block, block.model, block.shape, vector
 
-    If ``halved``, an element whose inverse is reached is left out wherever nothing hangs from it.
-    """
-    lengths = [len(reduced_word(np.array(images, np.int32))) for images in placed]
-    identity = tuple(range(degree))
-    tree: Tree = {identity: []}
-    edges = sorted((length, 0, step, identity) for step, length in enumerate(lengths))
-    while edges:
-        _, _, step, parent = heapq.heappop(edges)
-        if (child := compose(generators[step], parent)) not in tree:
-            tree[parent].append((step, child))
-            tree[child] = []
-            for onward, length in enumerate(lengths):
-                heapq.heappush(edges, (length, len(tree), onward, child))
-    for parent in reversed(list(tree)) if halved else ():
-        for step, child in list(tree.get(parent, ())):
-            if not tree[child] and inverse(child) != child and inverse(child) in tree:
-                tree[parent].remove((step, child))
-                del tree[child]
-    return tree
+    def mean(self, terms: Sequence[tuple[Images, complex]]) -> complex:
+        return complex(np.vdot(self.vector, self.block.operator(terms) @ self.vector))
+
+    def correlation(self, i: int, j: int) -> float:
+        bond = Hamiltonian(self.model.sites, QQ, ((BOND, (i, j), QQ.one()),))
+        return float(np.vdot(self.vector, self.block.energy_operator(bond) @ self.vector).real)
+
+    def amplitudes(self, steps: int) -> np.ndarray:
+        shape, sites, positions = self.shape, self.model.sites, self.block.positions
+        if sites.higher_spins:
+            total = 2 * shape[0] - sum(shape)
+            values = schur.spin_amplitudes(self.vector, self.block.spins, total, total - 2 * steps)
+        elif steps:
+            values = schur.amplitudes(self.vector, ((shape[0] - steps,), schur.highest_pattern(shape, 2)[1]))
+        else:
+            values = schur.amplitudes(self.vector, schur.highest_pattern(shape, len(shape)))
+        if positions == tuple(range(sites.degree)):
+            return values
+        weight = weight_of(sites, shape, steps)
+        in_chain = all_words(weight._replace(tops=tuple(weight.tops[site] for site in inverse(positions))))
+        letters = in_chain.packing.letters(in_chain.words)
+        return values[np.lexsort([letters[:, position] for position in reversed(positions)])]
+
+    def overlap(self, other: State) -> complex:
+        if isinstance(other, CoupledState) and self.block.positions == other.block.positions:
+            return complex(np.vdot(self.vector, other.vector))
+        return super().overlap(other)
+
+    def young_vector(self) -> np.ndarray:
+        return self.block.operator([(inverse(self.block.positions), 1)]) @ self.vector

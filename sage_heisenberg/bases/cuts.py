@@ -1,19 +1,23 @@
-"""The symmetries that cut a sector out of a representation: a momentum, or any irreducible character."""
+"""The symmetries that cut a sector out of one spin or shape: a momentum, or any irreducible character."""
 
 from abc import ABC, abstractmethod
-from math import gcd
+from fractions import Fraction
+from functools import cached_property
+from math import lcm
 
 import numpy as np
-from sage.arith.misc import divisors, moebius
+from sage.arith.misc import euler_phi, moebius
 
 from ..algebra.holdings import CharacterSum, Holding, TermSum
 from ..exact import fields
 from ..fourier.terms import Terms
 from ..groups.characters import Character, complex_values
-from ..groups.finite_groups import FiniteGroup, named_group, translation
-from ..groups.symmetric_characters import symmetric_character
-from ..kernels.combinatorics.permutations import Images, powers_of
+from ..groups.finite_groups import FiniteGroup, finite_group
+from ..hamiltonians.geometry import Geometry, WaveVector, format_wave_vector
+from ..hamiltonians.sites import Sites
+from ..kernels.combinatorics.permutations import Images
 from ..kernels.combinatorics.shapes import Shape
+from ..runtime.threads import require_main_thread
 
 
 class Cut(ABC):
@@ -28,7 +32,7 @@ class Cut(ABC):
         return hash(self.group)
 
     @abstractmethod
-    def rank(self, shape: Shape) -> int: ...
+    def rank(self, sites: Sites, shape: Shape) -> int: ...
 
     @abstractmethod
     def weight(self, element: Images) -> complex:
@@ -42,30 +46,35 @@ class Cut(ABC):
 class MomentumCut(Cut):
     """This needs no character table, which for a long ring would cost more than the sector."""
 
-    def __init__(self, degree: int, momentum: int) -> None:
-        self.group, self.order, self.momentum = named_group("cyclic", degree), degree, momentum
-        self.is_real = 2 * momentum % degree == 0
+    def __init__(self, geometry: Geometry, wave_vector: WaveVector) -> None:
+        require_main_thread()
+        self.geometry, self.wave_vector, self.turns = geometry, wave_vector, geometry.turns(wave_vector)
+        self.group, self.order = finite_group(len(geometry.positions), geometry.translations), len(self.turns)
+        self.is_real = all(2 * k % 1 == 0 for k in wave_vector)
 
     def __str__(self) -> str:
-        return f"momentum {self.momentum}"
+        if len(self.wave_vector) == 1:
+            return f"momentum {self.wave_vector[0] * self.order}"
+        return f"wave vector {format_wave_vector(self.wave_vector)}"
 
-    def rank(self, shape: Shape) -> int:
-        # The translations of one order share a cycle type, and their phases add up to a Ramanujan sum.
-        total = sum(
-            symmetric_character(shape, (int(length),) * int(self.order // length))
-            * sum(common * moebius(length // common) for common in divisors(gcd(length, self.momentum)))
-            for length in divisors(self.order)
-        )
-        return int(total // self.order)
+    @cached_property
+    def _mean_phases(self) -> dict[int, Fraction]:
+        orders = {turn.denominator for turn in self.turns.values()}
+        return {order: Fraction(int(moebius(order)), int(euler_phi(order))) for order in orders}
+
+    def rank(self, sites: Sites, shape: Shape) -> int:
+        # The sum is rational, so each phase may be replaced by the mean of its Galois conjugates.
+        terms = (self._mean_phases[turn.denominator] * sites.trace(shape, p) for p, turn in self.turns.items())
+        return int(sum(terms) / self.order)
 
     def weight(self, element: Images) -> complex:
-        return np.exp(-2j * np.pi * (self.momentum * element[0] % self.order) / self.order) / self.order
+        return np.exp(-2j * np.pi * float(self.turns[element])) / self.order
 
     def projector(self) -> Holding:
-        common = gcd(self.momentum, self.order)
-        root = fields.root_of_unity(self.order // common) ** -(self.momentum // common)
-        shifts = powers_of(translation(self.order))
-        return TermSum(Terms.from_pairs(root.parent(), self.order, [(p, root ** p[0] / self.order) for p in shifts]))
+        order = lcm(*(k.denominator for k in self.wave_vector))
+        root = fields.root_of_unity(order)
+        pairs = [(p, root ** -int(turn * order) / self.order) for p, turn in self.turns.items()]
+        return TermSum(Terms.from_pairs(root.parent(), self.group.degree, pairs))
 
 
 class CharacterCut(Cut):
@@ -77,8 +86,8 @@ class CharacterCut(Cut):
     def __str__(self) -> str:
         return f"character {self.character.label()} of {self.group}"
 
-    def rank(self, shape: Shape) -> int:
-        return self.character._rank(shape)
+    def rank(self, sites: Sites, shape: Shape) -> int:
+        return int(self.character.degree()) * sites.multiplicity(self.character, shape)
 
     def weight(self, element: Images) -> complex:
         return self.class_weights[self.character._classes.position(element)]

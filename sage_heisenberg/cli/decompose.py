@@ -9,8 +9,8 @@ from ..algebra.surveys import VerifiedDecompositions
 from ..groups.characters import Character, irreducible_characters
 from ..groups.finite_groups import read_group
 from ..groups.permutations import list_shapes, read_degree
+from ..hamiltonians.sites import spin_of
 from ..kernels.combinatorics.shapes import format_shape, multiplet_size
-from ..models.eigenstates import spin_of
 from ..runtime.arguments import counted
 from ..storage.kinds import decode_parts
 from . import options

@@ -18,7 +18,7 @@ from ..runtime.shares import share_cores
 class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_abbrev=False, **options)  # an abbreviation would break when options are added
-        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -1/2 is a value, not an option
+        self._negative_number_matcher = re.compile(r"-\.?\d|-J$")  # so that -1/2 and -J are values, not options
 
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message}; see {self.prog} --help")

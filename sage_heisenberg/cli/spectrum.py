@@ -1,84 +1,85 @@
 """The command ``spectrum``."""
 
 import argparse
-from itertools import combinations
-from pathlib import Path
+from concurrent.futures import Executor
 from typing import Any
 
+from ..hamiltonians.geometry import format_wave_vector
 from ..kernels.combinatorics.shapes import format_shape
-from ..models.heisenberg import HeisenbergModel, HeisenbergRing
-from ..models.spectra import Level
-from ..plots import picture_format, plot_spectrum
+from ..models.heisenberg import HeisenbergModel
+from ..models.levels import Level
+from ..models.spectra import Spectrum
+from ..plots.levels import plot_spectrum, plot_tower
 from ..runtime.arguments import counted
 from . import options
+from .models import check_files, model_record, read_model
 from .report import Report, group_record
 
 _COLUMNS = ["energy", "shape", "spin", "irrep", "momenta", "parity", "degeneracy"]
+_FILTERS = ("spin", "shape", "momentum", "lowest", "exact")
 
 
-def _model(arguments: argparse.Namespace) -> HeisenbergModel:
-    if arguments.bonds is not None:
-        if arguments.j is not None or arguments.j2 is not None:
-            raise ValueError("--j and --j2 belong to a ring; with --bonds, put the couplings in the file")
-        return HeisenbergModel.from_file(arguments.bonds, arguments.letters, arguments.sites)
-    if arguments.sites is None:
-        raise ValueError("give a model: --sites N for a ring, or --bonds FILE")
-    return HeisenbergRing(
-        arguments.sites, 1 if arguments.j is None else arguments.j, arguments.j2 or 0, arguments.letters
-    )
+def _spectrum(model: HeisenbergModel, arguments: argparse.Namespace, executor: Executor | None) -> Spectrum:
+    how = {"executor": executor, "checkpoint": arguments.checkpoint, "algorithm": arguments.algorithm}
+    if not arguments.tower:
+        if arguments.max_spin is not None:
+            raise ValueError("--max-spin ends a tower; give --tower too, or --spin for one spin")
+        return model.spectrum(**{name: getattr(arguments, name) for name in _FILTERS}, **how)
+    if arguments.exact or arguments.momentum is not None or arguments.lowest is not None:
+        raise ValueError("--tower has one level of every sector, so it takes none of --momentum, --lowest and --exact")
+    return model.tower(arguments.max_spin, **how)
 
 
-def _record(level: Level, exact: bool) -> dict[str, Any]:
-    return {
+def _record(level: Level, columns: list[str]) -> dict[str, Any]:
+    record: dict[str, Any] = {
         "energy": float(level.energy),
-        "shape": [int(row) for row in level.shape],
+        "shape": None if level.shape is None else [int(row) for row in level.shape],
         "spin": None if level.spin is None else float(level.spin),
         "irrep": level.irrep.label(),
         "momenta": level.momenta,
         "parity": level.parity,
         "degeneracy": level.degeneracy,
-    } | ({"minimal_polynomial": str(level.energy.minpoly())} if exact else {})
+    }
+    if "wave_vectors" in columns:
+        record["wave_vectors"] = level.wave_vectors and [list(map(float, k)) for k in level.wave_vectors]
+    if "minimal_polynomial" in columns:
+        record["minimal_polynomial"] = str(level.energy.minpoly())
+    return record
+
+
+def _row(level: Level, record: dict[str, Any], energy_format: str) -> dict[str, Any]:
+    row = {name.replace("_", " "): value for name, value in record.items()} | {
+        "energy": format(record["energy"], energy_format),
+        "shape": None if level.shape is None else format_shape(tuple(level.shape)),
+        "spin": level.spin,
+        "momenta": None if level.momenta is None else ",".join(map(str, level.momenta)),
+    }
+    if record.get("wave_vectors"):
+        stars = " ".join(format_wave_vector(k).replace(" ", "") for k in level.wave_vectors or ())
+        row |= {"wave vectors": stars, "momenta": None, "parity": None}
+    return row
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    model = _model(arguments)
-    if arguments.plot is not None:
-        picture_format(arguments.plot)
-    files = {name: getattr(arguments, name) for name in ("bonds", "plot", "output")}
-    for first, second in combinations([name for name, path in files.items() if path is not None], 2):
-        if Path(files[first]).expanduser().resolve() == Path(files[second]).expanduser().resolve():
-            raise ValueError(f"--{first} and --{second} name the same file, which would be overwritten; choose two")
-    wanted = {name: getattr(arguments, name) for name in ("spin", "shape", "momentum", "lowest", "exact", "checkpoint")}
+    model = read_model(arguments)
+    check_files(arguments)
     with options.workers(arguments) as executor:
-        spectrum = model.spectrum(executor=executor, **wanted)
+        spectrum = _spectrum(model, arguments, executor)
     if arguments.plot is not None:
-        plot_spectrum(spectrum, arguments.plot)
-    records, group = [_record(level, arguments.exact) for level in spectrum], model._bonds.group
-
-    largest = max((abs(float(J)) for _, _, J in model.bonds()), default=0)
-
-    def table() -> Any:
-        for level, record in zip(spectrum, records):
-            yield {name.replace("_", " "): value for name, value in record.items()} | {
-                "energy": format(record["energy"], "z.12f" if 1e-3 < largest < 1e6 or not largest else ".12e"),
-                "shape": format_shape(tuple(level.shape)),
-                "spin": level.spin,
-                "momenta": None if level.momenta is None else ",".join(map(str, level.momenta)),
-            }
-
+        (plot_tower if arguments.tower else plot_spectrum)(spectrum, arguments.plot)
+    geometry, group = model._model.geometry, model._model.group
+    on_lattice = geometry is not None and len(geometry.translations) > 1
+    columns = _COLUMNS + ["wave_vectors"] * on_lattice + ["minimal_polynomial"] * arguments.exact
+    records = [_record(level, columns) for level in spectrum]
+    largest = max((abs(complex(value)) for _, _, value in model._model.terms), default=0)
+    energy_format = "z.12f" if 1e-3 < largest < 1e6 or not largest else ".12e"
     states = sum(level.degeneracy for level in spectrum)
     return Report(
         title=f"{model}; its symmetry group has order {group.order}",
         summary=f"{counted(len(spectrum), 'level')} with {counted(states, 'state')}.",
-        table=table,
-        columns=_COLUMNS + ["minimal_polynomial"] * arguments.exact,
+        table=lambda: (_row(level, record, energy_format) for level, record in zip(spectrum, records)),
+        columns=columns,
         records=lambda: (record | {"irrep": f"chi_{record['irrep']}"} for record in records),
-        data=lambda: {
-            "sites": int(model.sites()),
-            "letters": arguments.letters,
-            "bonds": [[i, j, str(J)] for i, j, J in model.bonds()],
-            "group": group_record(group),
-            "levels": records,
-        },
+        data=lambda: model_record(model) | {"group": group_record(group), "levels": records},
         result=lambda: spectrum,
     )

@@ -5,18 +5,21 @@ eigenvector is built by running the same recurrence a second time.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal, eigvalsh_tridiagonal
+from scipy.linalg import eigh, eigh_tridiagonal, eigvalsh_tridiagonal
 
 from ..runtime.progress import track
 from ..runtime.threads import in_parallel
-from .coupled.split import SplitOperator
 from .jit import summing_kernel
 
 _LEAK = 1e7  # rounding errors outside the sector may grow this much before they are projected away
+_EXHAUSTED = 1e-12  # an off-diagonal entry this small ends the Krylov space
+# A random start gives a state less than this share of the mean weight once in 10^5 tries.
+_UNSEEN = 1e-10
 
 
 class ConvergenceError(RuntimeError):
@@ -32,22 +35,36 @@ class ConvergenceError(RuntimeError):
     """
 
 
+class Operator(Protocol):
+    def add_product(self, source: np.ndarray, target: np.ndarray, scratch: np.ndarray) -> None: ...
+
+
+class Ritz(NamedTuple):
+    value: float
+    coefficients: np.ndarray  # of the eigenvector, for ``Lanczos.vector``
+
+
 @dataclass
 class Lanczos:
     """The recurrence from ``start()``, within the image of ``project`` and orthogonal to ``locked``."""
 
-    operator: SplitOperator  # of norm at most 1
+    operator: Operator  # of norm about 1, or less
     start: Callable[[], np.ndarray]
     project: Callable[[np.ndarray], np.ndarray] | None = None
     locked: Sequence[np.ndarray] = ()
+    room: float = 0  # bytes in which ``lowest`` may keep basis vectors, in single precision
+    _kept: list[np.ndarray] = field(default_factory=list)
 
     def _deflate(self, vector: np.ndarray) -> None:
         for known in self.locked:
-            vector -= np.vdot(known, vector) * known
+            if np.iscomplexobj(vector):
+                vector -= np.einsum("k,k", known.conj(), vector) * known
+            else:
+                _subtract(_dot(known, vector), known, vector)
 
     def _steps(self) -> Iterator[tuple[np.ndarray, float, float]]:
         """Yield each basis vector with its diagonal entry and the next off-diagonal one."""
-        current = self.start() if self.project is None else self.project(self.start())
+        current = self.start()
         self._deflate(current)
         current /= np.sqrt(_dot(current, current))
         previous, scratch, leak = np.zeros_like(current), np.empty_like(current), 1.0
@@ -64,26 +81,38 @@ class Lanczos:
             if self.project is not None and (leak := leak * 2 / beta) > _LEAK:
                 current, previous, leak = self.project(current), self.project(previous), 1.0
 
-    def lowest(self, tolerance: float, max_iterations: int) -> tuple[float, np.ndarray]:
-        """Return the lowest eigenvalue, and its eigenvector's coefficients for ``vector``."""
-        alphas, betas = [], []
-        for _, alpha, beta in track(islice(self._steps(), max_iterations), "Lanczos steps"):
+    def lowest(self, tolerance: float, max_iterations: int, ceiling: float = np.inf) -> Ritz | None:
+        """Return the lowest eigenvalue, or ``None`` as soon as it is seen to lie above ``ceiling``."""
+        alphas, betas, bound, next_check = [], [], _WeightBound(ceiling), 1
+        for vector, alpha, beta in track(islice(self._steps(), max_iterations), "Lanczos steps"):
             alphas.append(alpha)
             betas.append(beta)
-            if len(alphas) == 1:
-                value, top, coefficients = alpha, alpha, np.ones(1)
-            else:
-                values, vectors = eigh_tridiagonal(alphas, betas[:-1], select="i", select_range=(0, 0))
-                last = len(alphas) - 1
-                top = eigvalsh_tridiagonal(alphas, betas[:-1], select="i", select_range=(last, last))[0]
-                value, coefficients = values[0], vectors[:, 0]
-            residual = abs(beta * coefficients[-1])
-            if residual <= max(tolerance * max(abs(value), abs(top)), 1e-14):
-                return float(value), coefficients
+            if len(alphas) * vector.nbytes <= 2 * self.room:
+                self._kept.append(vector.view(float).astype(np.float32))
+            if beta > _EXHAUSTED and bound.after(alpha, beta) * len(vector) < _UNSEEN:
+                return None
+            if len(alphas) in (next_check, max_iterations) or beta < 1e-6:
+                ritz, top = _lowest_ritz(alphas, betas)
+                residual, target = abs(beta * ritz.coefficients[-1]), max(tolerance * max(abs(ritz.value), top), 1e-14)
+                if residual <= target:
+                    return ritz if ritz.value <= ceiling else None
+                # Far from the target, short vectors would spend most of their time on this check.
+                next_check = len(alphas) + (5 if residual > 100 * target and len(alphas) > 15 else 1)
         raise ConvergenceError(
             f"the solve did not converge in {max_iterations} iterations: the residual is {residual:.1e}; "
             "raise max_iterations or tolerance"
         )
+
+    def poles(self, steps: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return the poles of the start's continued fraction, and their weights, which add up to 1."""
+        alphas, betas = [], []
+        for _, alpha, beta in track(islice(self._steps(), steps), "Lanczos steps", steps):
+            alphas.append(alpha)
+            betas.append(beta)
+            if beta < _EXHAUSTED:
+                break
+        values, vectors = eigh(np.diag(alphas) + np.diag(betas[:-1], -1), driver="ev")
+        return values, vectors[0] ** 2
 
     def vector(self, coefficients: np.ndarray) -> np.ndarray:
         total = None
@@ -94,6 +123,46 @@ class Lanczos:
         total = total if self.project is None else self.project(total)
         total /= np.sqrt(_dot(total, total))
         return total
+
+    def rough_vector(self, coefficients: np.ndarray, error: float, dtype: type) -> np.ndarray:
+        """Return the eigenvector to within about ``error``, for which its first coefficients are enough."""
+        tails = np.cumsum(coefficients[::-1] ** 2)[::-1]
+        leading = coefficients[: np.count_nonzero(tails > error**2)]
+        if len(leading) > len(self._kept):
+            return self.vector(leading)
+        total = np.zeros(len(self._kept[0]))
+        for coefficient, kept in zip(leading, self._kept):
+            _subtract_kernel(kept, total, -coefficient)
+        return (total / np.sqrt(_dot(total, total))).view(dtype)
+
+
+class _WeightBound:
+    """Bounds the start's weight on the eigenvalues below ``ceiling``, by Christoffel's function.
+
+    With p_k the orthonormal polynomials of the recurrence, that weight is at most 1 / Σ p_k(ceiling)², as long
+    as all their zeros lie above the ceiling.
+    """
+
+    def __init__(self, ceiling: float) -> None:
+        self._ceiling, self._holds = ceiling, bool(np.isfinite(ceiling))
+        self._previous, self._current, self._total = 0.0, 1.0, 1.0
+
+    def after(self, alpha: float, beta: float) -> float:
+        if self._holds:
+            following = ((alpha - self._ceiling) * self._current - self._previous) / beta
+            self._previous, self._current = beta * self._current, following
+            self._holds, self._total = following > 0, self._total + following**2
+        return 1 / self._total if self._holds else 1.0
+
+
+def _lowest_ritz(alphas: list[float], betas: list[float]) -> tuple[Ritz, float]:
+    """Return the lowest Ritz pair, and the size of the highest Ritz value."""
+    if len(alphas) == 1:
+        return Ritz(float(alphas[0]), np.ones(1)), abs(alphas[0])
+    diagonal, beside, last = np.array(alphas), np.array(betas[:-1]), len(alphas) - 1
+    values, vectors = eigh_tridiagonal(diagonal, beside, select="i", select_range=(0, 0))
+    top = eigvalsh_tridiagonal(diagonal, beside, select="i", select_range=(last, last))[0]
+    return Ritz(float(values[0]), vectors[:, 0]), abs(top)
 
 
 def _in_shares(function: Callable[..., float], x: np.ndarray, y: np.ndarray, *scalars: float) -> float:

@@ -1,4 +1,4 @@
-"""Runs of ``WIDTH`` floats as single values inside kernels.
+"""Short runs of floats as single values inside kernels; they have ``WIDTH`` members unless a model says otherwise.
 
 Numba vectorises a loop only behind overlap checks, which cost more than a run this short. An LLVM
 vector needs none, stays in registers, and is split to suit whatever processor compiles it.
@@ -12,84 +12,152 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 WIDTH = 16
-_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+LANES = 8  # of the integers that ``extremes`` takes at a time
 
 
 class _RunType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="sage_heisenberg.Run")
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(name=f"sage_heisenberg.Run({width})")
+
+    def vector(self) -> Any:
+        return ir.VectorType(ir.DoubleType(), self.width)
 
 
-_run = _RunType()
+_run = _RunType(WIDTH)
 
 
 @register_model(_RunType)
 class _RunModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, numba_type.vector())
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.bitcast(builder.gep(data, [arguments[1]]), _VECTOR.as_pointer())
+def _address(context: Any, builder: Any, array_type: Any, array: Any, start: Any, target: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [start]), target.as_pointer())
 
 
 def _call(builder: Any, name: str, operands: Any) -> Any:
-    prototype = ir.FunctionType(_VECTOR, [_VECTOR] * len(operands))
-    function = cgutils.get_or_insert_function(builder.module, prototype, f"llvm.{name}.v{WIDTH}f64")
+    vector = operands[0].type
+    prototype = ir.FunctionType(vector, [vector] * len(operands))
+    function = cgutils.get_or_insert_function(builder.module, prototype, f"llvm.{name}.v{vector.count}f64")
     return builder.call(function, operands)
+
+
+def _generate_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    vector = signature.return_type.vector()
+    return builder.load(_address(context, builder, signature.args[0], arguments[0], arguments[1], vector), align=8)
 
 
 @intrinsic
 def load(typing: Any, array: Any, start: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=8)
+    return _run(array, types.int64), _generate_load
 
-    return _run(array, types.int64), generate
+
+@intrinsic
+def load_like(typing: Any, array: Any, start: Any, model: Any) -> Any:
+    """Load as many floats as the tuple ``model`` has members: its length is known when compiling."""
+    return _RunType(len(model))(array, types.int64, model), _generate_load
 
 
 @intrinsic
 def store(typing: Any, array: Any, start: Any, run: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        address = _address(context, builder, signature.args[0], arguments[0], arguments[1], arguments[2].type)
+        builder.store(arguments[2], address, align=8)
         return context.get_dummy_value()
 
     return types.void(array, types.int64, run), generate
 
 
-@intrinsic
-def prefetch(typing: Any, array: Any, start: Any) -> Any:
-    """Ask for a run to be brought into cache. This never faults, wherever it points."""
-
+def _prefetcher(offsets: tuple[int, ...]) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
-        first = builder.bitcast(_address(context, builder, signature, arguments), byte)
-        prototype = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
-        function = builder.module.declare_intrinsic("llvm.prefetch", [byte], prototype)
-        for offset in (0, 64, 8 * WIDTH - 1):
+        first, word = (
+            _address(context, builder, signature.args[0], arguments[0], arguments[1], ir.IntType(8)),
+            ir.IntType(32),
+        )
+        prototype = ir.FunctionType(ir.VoidType(), [first.type, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [first.type], prototype)
+        for offset in offsets:
             builder.call(function, [builder.gep(first, [word(offset)]), word(0), word(3), word(1)])
         return context.get_dummy_value()
 
-    return types.void(array, types.int64), generate
+    return generate
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, start: Any) -> Any:
+    """Ask for a run to be brought into cache. This never faults, wherever it points."""
+    return types.void(array, types.int64), _prefetcher((0, 64, 8 * WIDTH - 1))
+
+
+@intrinsic
+def prefetch_entry(typing: Any, array: Any, position: Any) -> Any:
+    return types.void(array, types.int64), _prefetcher((0,))
+
+
+def _generate_spread(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    vector = signature.return_type.vector()
+    first = builder.insert_element(vector(ir.Undefined), arguments[0], ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)([0] * vector.count))
 
 
 @intrinsic
 def spread(typing: Any, value: Any) -> Any:
     """Return a run of equal values."""
+    return _run(types.float64), _generate_spread
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = builder.insert_element(_VECTOR(ir.Undefined), arguments[0], ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)([0] * WIDTH))
 
-    return _run(types.float64), generate
+@intrinsic
+def spread_like(typing: Any, value: Any, model: Any) -> Any:
+    return _RunType(len(model))(types.float64, model), _generate_spread
 
 
 @intrinsic
 def multiply_add(typing: Any, a: Any, b: Any, c: Any) -> Any:
     """Return a · b + c."""
-    return _run(a, b, c), lambda context, builder, signature, operands: _call(builder, "fmuladd", operands)
+    return a(a, b, c), lambda context, builder, signature, operands: _call(builder, "fmuladd", operands)
 
 
 @intrinsic
 def rounded(typing: Any, run: Any) -> Any:
-    return _run(run), lambda context, builder, signature, operands: _call(builder, "rint", operands)
+    return run(run), lambda context, builder, signature, operands: _call(builder, "rint", operands)
+
+
+@intrinsic
+def extremes(typing: Any, first: Any, second: Any, start: Any, count: Any) -> Any:
+    """Return the least and the largest of first[k] + second[start + k], for k below a multiple of ``LANES``.
+
+    The sums must lie between 2^52 and 2^62. Read as floats they then keep their order, and processors
+    that lack a vector minimum of long integers have one of floats.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word = ir.IntType(64)
+        integers, floats = ir.VectorType(word, LANES), ir.VectorType(ir.DoubleType(), LANES)
+
+        def better(order: str, a: Any, b: Any) -> Any:
+            return builder.select(builder.fcmp_ordered(order, a, b), a, b)
+
+        def run(which: int, position: Any) -> Any:
+            return builder.load(
+                _address(context, builder, signature.args[which], arguments[which], position, integers), align=8
+            )
+
+        def reduced(order: str, vector: Any) -> Any:
+            while (half := vector.type.count // 2) > 0:
+                masks = [ir.VectorType(ir.IntType(32), half)(list(range(k, k + half))) for k in (0, half)]
+                vector = better(order, *(builder.shuffle_vector(vector, vector, mask) for mask in masks))
+            return builder.bitcast(builder.extract_element(vector, ir.IntType(32)(0)), word)
+
+        best = {"<": floats([4.0] * LANES), ">": floats([0.0] * LANES)}
+        cells = {order: cgutils.alloca_once_value(builder, value) for order, value in best.items()}
+        with cgutils.for_range_slice(builder, word(0), arguments[3], word(LANES)) as (k, _):
+            total = builder.bitcast(builder.add(run(0, k), run(1, builder.add(arguments[2], k))), floats)
+            for order, cell in cells.items():
+                builder.store(better(order, builder.load(cell), total), cell)
+        results = [reduced(order, builder.load(cell)) for order, cell in cells.items()]
+        return context.make_tuple(builder, signature.return_type, results)
+
+    return types.UniTuple(types.int64, 2)(first, second, types.int64, types.int64), generate

@@ -1,51 +1,36 @@
-"""Eigenstates, held as one vector of Young's orthogonal form."""
+"""Eigenstates, in whichever basis they were found, and the level of all ground states."""
 
-from collections.abc import Callable
-from functools import cached_property, partial
-from itertools import combinations
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from sage.rings.rational_field import QQ
-from sage.structure.sage_object import SageObject
+from sage.combinat.partition import Partition
 
-from ..algebra.blocks import ScalarBlock
-from ..algebra.group_ring import SymmetryOperators
-from ..bases.coupled import ModelBlock
+from ..bases.interface import State
+from ..bases.word_operators import all_words, weight_of
 from ..exact import fields
-from ..fourier.forms import to_form
 from ..groups.finite_groups import translation
 from ..groups.permutations import sage_partition
-from ..kernels.combinatorics.permutations import Images, transposition
-from ..kernels.combinatorics.shapes import Shape, format_shape
-from ..kernels.coupled import schur
-from ..kernels.fourier.rotations import apply_permutation
-from ..runtime.arguments import brief, read_integer
+from ..hamiltonians.sites import Sites, Spin, spin_of
+from ..hamiltonians.terms import Hamiltonian
+from ..kernels.combinatorics.shapes import Shape, format_shape, multiplet_size
+from ..runtime.arguments import counted
 from ..runtime.limits import require_memory
+from ..solvers.searches import Eigen
+from .measured import Measured
 
 
-def spin_of(shape: Shape, letters: int | None) -> Any:
-    """Return the total spin of a shape for two letters, and ``None`` where it has none."""
-    return QQ((2 * shape[0] - sum(shape), 2)) if letters == 2 and len(shape) <= 2 else None
+def public_shape(sites: Sites, shape: Shape) -> Partition | None:
+    return None if sites.higher_spins else sage_partition(shape)
 
 
-def read_half_integer(value: Any, name: str) -> int:
-    """Return twice the value."""
-    try:
-        doubled = 2 * fields.read_scalar(value)
-    except TypeError:
-        raise TypeError(f"{name} must be a number, not {brief(value)}") from None
-    if doubled not in fields.ZZ:
-        raise ValueError(f"{name} must be an integer or half of one, not {value}")
-    return int(fields.ZZ(doubled))
-
-
-class Eigenstate(SageObject):
+class Eigenstate(Measured):
     """
     A normalised eigenstate, standing for its whole `SU(K)` multiplet.
 
-    It has the attributes ``energy``, ``shape`` and ``spin`` (``None`` unless `K = 2`). In a large sector
-    the vector is computed when first needed, which takes as long as the energy did.
+    It has the attributes ``energy``, ``shape`` (``None`` with spins above 1/2) and ``spin`` (``None`` unless
+    `K = 2`). In a large sector the vector is computed when first needed, which takes as long as the energy did.
 
     EXAMPLES::
 
@@ -55,38 +40,36 @@ class Eigenstate(SageObject):
         ([2, 2], 0)
     """
 
-    def __init__(self, block: ModelBlock, energy: float, vector: Callable[[], np.ndarray]) -> None:
-        self._block, self._compute_vector = block, vector
-        self.energy, self.shape = energy, sage_partition(block.shape)
-        self.spin = spin_of(block.shape, block.bonds.letters)
-
-    def __reduce__(self) -> tuple:
-        return Eigenstate, (self._block, self.energy, partial(np.asarray, self._vector))
+    def __init__(self, model: Hamiltonian, eigen: Eigen) -> None:
+        self._model, self._shape, self._compute_state = model, eigen.shape, eigen.state
+        self.energy, self.shape = eigen.energy, public_shape(model.sites, eigen.shape)
+        self.spin = spin_of(eigen.shape, model.letters)
 
     def __eq__(self, other: object) -> bool:
         """Compare up to a phase."""
         return (
             isinstance(other, Eigenstate)
-            and (self._block.bonds, self.shape) == (other._block.bonds, other.shape)
-            and bool(abs(np.vdot(self._vector, other._vector)) > 1 - fields.TOLERANCE)
+            and (self._model, self._shape) == (other._model, other._shape)
+            and bool(abs(self._state.overlap(other._state)) > 1 - fields.TOLERANCE)
         )
 
     def __hash__(self) -> int:
-        return hash((self._block.bonds, self._block.shape))
+        return hash((self._model, self._shape))
 
     def _repr_(self) -> str:
-        kind = f"shape {list(self.shape)}" if self.spin is None else f"spin {self.spin}"
+        kind = f"shape {list(self._shape)}" if self.spin is None else f"spin {self.spin}"
         return f"Eigenstate with energy {self.energy:.10g} and {kind}"
 
     def _latex_(self) -> str:
-        return rf"\left|E = {self.energy:.10g},\ \lambda = {format_shape(self._block.shape)}\right\rangle"
+        label = f"S = {self.spin}" if self.shape is None else rf"\lambda = {format_shape(self._shape)}"
+        return rf"\left|E = {self.energy:.10g},\ {label}\right\rangle"
 
     @cached_property
-    def _vector(self) -> np.ndarray:
-        return self._compute_vector()
+    def _state(self) -> State:
+        return self._compute_state()
 
-    def _mean(self, terms: list[tuple[Images, float]]) -> complex:
-        return complex(np.vdot(self._vector, self._block.operator(terms) @ self._vector))
+    def _mixture(self) -> list[tuple[float, State]]:
+        return [(1.0, self._state)]
 
     @cached_property
     def momentum(self) -> int | None:
@@ -98,82 +81,13 @@ class Eigenstate(SageObject):
             sage: HeisenbergRing(6).ground_state().momentum
             3
         """
-        degree = self._block.bonds.degree
-        phase = self._mean([(translation(degree), 1.0)])
+        degree = self._model.degree
+        phase = (
+            self._state.mean([(translation(degree), 1.0)]) if self._model.sites.are_kept_by(translation(degree)) else 0
+        )
         return round(np.angle(phase) * degree / (2 * np.pi)) % degree if abs(phase) > 1 - 1e-9 else None
 
-    def expectation(self, a: Any) -> float | complex:
-        r"""
-        Return `\langle a u | u \rangle` for a symmetry operator; a float unless it has an imaginary part.
-
-        EXAMPLES::
-
-            sage: model = HeisenbergRing(6)
-            sage: g = model.ground_state()
-            sage: abs(g.expectation(model.hamiltonian()) - g.energy) < 1e-12
-            True
-        """
-        holding, block = SymmetryOperators(self._block.bonds.degree)._read(a)._holding, self._block
-        if holding.is_listed() and len(holding.terms) <= max(200, block.size):
-            terms = [(p, complex(value)) for p, value in holding.terms.pairs()]
-            mean = self._mean([(p, z.real) for p, z in terms]) + 1j * self._mean([(p, z.imag) for p, z in terms])
-        elif found := holding.blocks([block.shape]):
-            if isinstance(found[block.shape], ScalarBlock):
-                mean = complex(found[block.shape].trace() / block.size)
-            else:
-                # Blocks belong to the sites in their given order, so move the state there.
-                columns = self._vector.astype(complex)[:, None].view(float)
-                moved = apply_permutation(block.shape, np.argsort(block.bonds.positions), columns).view(complex)
-                mean = np.vdot(moved, to_form(block.shape, found[block.shape].dense(), "orthogonal").to_numpy() @ moved)
-        else:
-            mean = 0j
-        scale = abs(complex(holding.norm_squared())) ** 0.5 + abs(mean)
-        return float(mean.real) if abs(mean.imag) <= 1e-13 * scale else complex(mean)
-
-    def correlation(self, i: Any, j: Any) -> float:
-        r"""
-        Return `\langle S_i \cdot S_j \rangle`.
-
-        EXAMPLES::
-
-            sage: HeisenbergRing(6).ground_state().correlation(1, 2)  # abs tol 1e-11
-            -0.467129272955
-        """
-        degree, letters = self._block.bonds.degree, self._block.bonds.letters
-        sites = [read_integer(site, "a site") - 1 for site in (i, j)]
-        if not all(0 <= site < degree for site in sites):
-            raise ValueError(f"sites run from 1 to {degree}, so ({i}, {j}) is no pair of them")
-        exchange = letters if sites[0] == sites[1] else self._mean([(transposition(degree, *sites), 1.0)]).real
-        return (exchange - 1 / letters) / 2
-
-    def correlations(self) -> np.ndarray:
-        """
-        Return the array of :meth:`correlation` for all pairs; site 1 has index 0.
-
-        EXAMPLES:
-
-        They add up to `S(S + 1)`::
-
-            sage: float(HeisenbergRing(5).ground_state().correlations().sum())  # abs tol 1e-12
-            0.75
-        """
-        table = self.correlation(1, 1) * np.eye(self._block.bonds.degree)
-        for i, j in combinations(range(len(table)), 2):
-            table[i, j] = table[j, i] = self.correlation(i + 1, j + 1)
-        return table
-
-    def _pattern(self, sz: Any) -> schur.Pattern:
-        shape = self._block.shape
-        if sz is None:
-            return schur.highest_pattern(shape, len(shape))
-        if self.spin is None:
-            raise ValueError("sz needs two letters; leave it out to get the state of highest weight")
-        doubled = read_half_integer(sz, "sz")
-        if abs(doubled) > 2 * self.spin or (doubled + sum(shape)) % 2:
-            raise ValueError(f"sz runs from {-self.spin} to {self.spin} in steps of 1, so it cannot be {sz}")
-        return ((doubled + sum(shape)) // 2,), schur.highest_pattern(shape, 2)[1]
-
-    def amplitudes(self, sz: Any = None) -> tuple[np.ndarray, np.ndarray]:
+    def amplitudes(self, sz: Spin | None = None) -> tuple[np.ndarray, np.ndarray]:
         """
         Return the words that can occur, one per row in lexicographic order, and their amplitudes.
 
@@ -185,21 +99,19 @@ class Eigenstate(SageObject):
             sage: words.shape, bool(abs(abs(values) - 40^-0.5).max() < 1e-9)
             ((40, 40), True)
         """
-        bonds, pattern = self._block.bonds, self._pattern(sz)
-        weight = schur.weight_of(pattern)
-        require_memory(
-            schur.count_words(weight) * (10 * bonds.degree + 80),
-            "listing the amplitudes",
-            "use expectation values",
-        )
-        words = (bonds.letters - schur.words_of(weight))[:, list(bonds.positions)]
-        order = np.lexsort(words.T[::-1])
-        return words[order], schur.amplitudes(self._vector, pattern)[order]
+        sites, steps = self._model.sites, self._steps_down(self._shape, sz)
+        weight = weight_of(sites, self._shape, steps)
+        require_memory(weight.size() * (6 * sites.degree + 120), "listing the amplitudes", "use expectation values")
+        listing = all_words(weight)
+        # Inside, letters count down from the highest, so the order is the reverse.
+        words = np.array(sites.local_dimensions(), np.int16) - listing.packing.letters(listing.words)[::-1]
+        return words, self._state.amplitudes(steps)[::-1].copy()
 
-    def to_numpy(self, sz: Any = None) -> np.ndarray:
+    def to_numpy(self, sz: Spin | None = None) -> np.ndarray:
         r"""
         Return the amplitudes on all `K^N` words in lexicographic order.
 
+        A spin `s` has the letters 1 to `2s + 1`, from `S_z = -s` up.
         By default this is the member of the multiplet of highest weight, in which the letter `K` is the
         most frequent; for `K = 2` that is `S_z = S`, and ``sz`` chooses another. QuSpin and QuTiP list
         the up spin first: reverse the array for them.
@@ -210,16 +122,57 @@ class Eigenstate(SageObject):
             sage: (u / u[1]).round(12).real.tolist() == [0, 1, -1, 0]
             True
         """
-        degree, letters = self._block.bonds.degree, self._block.bonds.letters
+        sites = self._model.sites
         require_memory(
-            16 * letters ** min(degree, 1000),
-            f"an array of {letters}^{degree} amplitudes",
-            "use amplitudes()",
+            16 * sites.count_states(), f"an array of all amplitudes on {sites.degree} sites", "use amplitudes()"
         )
         words, values = self.amplitudes(sz)
         positions = np.zeros(len(words), np.int64)
-        for column in words.T:
+        for column, letters in zip(words.T, sites.local_dimensions()):
             positions = positions * letters + (column - 1)
-        array = np.zeros(letters**degree, values.dtype)
+        array = np.zeros(sites.count_states(), values.dtype)
         array[positions] = values
         return array
+
+
+class GroundLevel(Measured, Sequence):
+    """
+    All ground states: a sequence of orthogonal :class:`Eigenstate`, one for each multiplet.
+
+    It has an ``energy`` and a ``degeneracy``, which counts every member of each multiplet. Its measurements
+    are averages over those members, as in the limit of zero temperature.
+
+    EXAMPLES::
+
+        sage: level = HeisenbergRing(5).ground_level(); level
+        Ground level with energy -1.868033989 and 4 states in 2 multiplets
+        sage: [round(level.correlation(i, i % 5 + 1), 6) for i in range(1, 6)]
+        [-0.373607, -0.373607, -0.373607, -0.373607, -0.373607]
+    """
+
+    def __init__(self, states: list[Eigenstate]) -> None:
+        self._states, self._model, self.energy = states, states[0]._model, states[0].energy
+        self._sizes = [multiplet_size(state._shape, self._model.letters) for state in states]
+        self.degeneracy = sum(self._sizes)
+
+    def _repr_(self) -> str:
+        sizes = f"{counted(self.degeneracy, 'state')} in {counted(len(self), 'multiplet')}"
+        return f"Ground level with energy {self.energy:.10g} and {sizes}"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, GroundLevel) and self._model == other._model
+
+    def __hash__(self) -> int:
+        return hash(self._model)
+
+    def __len__(self) -> int:
+        return len(self._states)
+
+    def __getitem__(self, position: Any) -> Any:
+        return self._states[position]
+
+    def __iter__(self) -> Iterator[Eigenstate]:
+        return iter(self._states)
+
+    def _mixture(self) -> list[tuple[float, State]]:
+        return [(size / self.degeneracy, state._state) for size, state in zip(self._sizes, self._states)]

@@ -8,92 +8,28 @@ from sage.structure.element import Matrix
 from sage.structure.sage_object import SageObject
 from scipy.sparse.linalg import LinearOperator
 
-from ..bases import exact_sectors
-from ..bases.coupled import ModelBlock
-from ..bases.cuts import CharacterCut, Cut, MomentumCut
+from ..bases.coupled import CoupledBasis
+from ..bases.coupled_blocks import CoupledBlock
+from ..bases.cuts import Cut
+from ..bases.exact_sectors import ExactSector
 from ..exact import fields
 from ..exact.matrices import FieldMatrix
-from ..groups.characters import group_of, read_character
-from ..groups.finite_groups import read_group, reflection, translation
-from ..groups.homomorphisms import phases_from_values
-from ..groups.permutations import cycle_string, read_shape
-from ..hamiltonians.bonds import Bonds
-from ..kernels.combinatorics.permutations import Images
-from ..kernels.combinatorics.shapes import Shape, format_shape
-from ..runtime.arguments import brief, read_integer
-from ..solvers.eigenpairs import MAX_ITERATIONS, TOLERANCE, Eigenpair, SectorSolver, read_accuracy
-from .eigenstates import Eigenstate, read_half_integer, spin_of
+from ..hamiltonians.sites import spin_of
+from ..hamiltonians.terms import Hamiltonian
+from ..kernels.combinatorics.shapes import Shape
+from ..runtime.arguments import read_integer
+from ..solvers.choice import sector_parts
+from ..solvers.dense import dense_matrix, linear_operator
+from ..solvers.results import MAX_ITERATIONS, TOLERANCE, read_accuracy
+from ..solvers.searches import Eigen, lowest_states
+from .eigenstates import Eigenstate
 
 _BASIS_ENTRIES = 2**25
 
 
-def choose_shape(bonds: Bonds, spin: Any, shape: Any) -> Shape:
-    if (spin is None) == (shape is None):
-        raise ValueError("a sector lies in one representation of S_N: give either spin or shape")
-    if shape is not None:
-        shape = read_shape(shape, bonds.degree)
-        if len(shape) > bonds.letters:
-            raise ValueError(
-                f"the shape {format_shape(shape)} has {len(shape)} rows, but with K = {bonds.letters} letters "
-                "no state has more than K rows; use a shape with fewer rows, or more letters"
-            )
-        return shape
-    if bonds.letters != 2:
-        raise ValueError(f"total spin labels the sectors only for K = 2; with K = {bonds.letters}, give a shape")
-    doubled, degree = read_half_integer(spin, "the spin"), bonds.degree
-    if not 0 <= doubled <= degree or (degree - doubled) % 2:
-        raise ValueError(
-            f"the spin {spin} is impossible on {degree} sites, where it runs from "
-            f"{fields.QQ((degree % 2, 2))} to {fields.QQ((degree, 2))} in steps of 1"
-        )
-    return tuple(filter(None, ((degree + doubled) // 2, (degree - doubled) // 2)))
-
-
-def _require_symmetry(bonds: Bonds, permutation: Images, name: str) -> None:
-    if not bonds.are_kept_by(permutation):
-        raise ValueError(
-            f"the Hamiltonian lacks this symmetry: it does not commute with {name} {brief(cycle_string(permutation))}; "
-            "use a subgroup of symmetry_group()"
-        )
-
-
-def read_momentum(bonds: Bonds, momentum: Any) -> int:
-    number = read_integer(momentum, "the momentum") % bonds.degree
-    _require_symmetry(bonds, translation(bonds.degree), "the translation that defines momentum,")
-    return number
-
-
-def choose_cut(bonds: Bonds, momentum: Any, parity: Any, character: Any, group: Any) -> Cut | None:
-    degree = bonds.degree
-    if character is None and group is not None:
-        raise ValueError("a group needs a character to go with it; give character= as well")
-    if character is not None:
-        if momentum is not None or parity is not None:
-            raise ValueError("give either a character, or a momentum and a parity, not both")
-        if group is not None:
-            subgroup = read_group(group, degree)
-        else:
-            subgroup = bonds.group if isinstance(character, str) else group_of(character, degree)
-        for generator in subgroup.generators:
-            _require_symmetry(bonds, generator, "the permutation")
-        return CharacterCut(read_character(character, subgroup))
-    momentum = None if momentum is None else read_momentum(bonds, momentum)
-    if parity is None:
-        return None if momentum is None else MomentumCut(degree, momentum)
-    if parity not in (1, -1):
-        raise ValueError(f"the parity is 1 or -1, not {brief(parity)}")
-    _require_symmetry(bonds, reflection(degree), "the reflection")
-    values = [(reflection(degree), fields.QQ(int(parity)))]
-    if momentum is not None:
-        if 2 * momentum % degree:
-            raise ValueError(f"the reflection reverses momentum {momentum}; only 0 and N/2 go with a parity")
-        values.append((translation(degree), fields.QQ(-1 if momentum else 1)))
-    return CharacterCut(phases_from_values(degree, values).character)
-
-
 class Sector(SageObject):
     """
-    A subspace of one irreducible representation of `S_N` that the Hamiltonian keeps.
+    The multiplets of one total spin or shape, and perhaps of one symmetry.
 
     Each `SU(K)` multiplet counts once. For a character of degree `n`, each energy occurs `n` times.
 
@@ -103,21 +39,21 @@ class Sector(SageObject):
         Sector of dimension 2 with spin 0 and momentum 3
     """
 
-    def __init__(self, bonds: Bonds, shape: Shape, cut: Cut | None) -> None:
-        self._bonds, self._shape, self._cut = bonds, shape, cut
-        self._solver = SectorSolver(ModelBlock(bonds, shape), cut)
-
-    def __reduce__(self) -> tuple:
-        return Sector, (self._bonds, self._shape, self._cut)
+    def __init__(self, model: Hamiltonian, shape: Shape, cut: Cut | None, algorithm: str = "auto") -> None:
+        self._model, self._shape, self._cut, self._algorithm = model, shape, cut, algorithm
+        self._coupled = CoupledBasis(CoupledBlock(model, shape), cut)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sector) and self.__reduce__() == other.__reduce__()
+        return isinstance(other, Sector) and self._key() == other._key()
+
+    def _key(self) -> tuple:
+        return self._model, self._shape, self._cut
 
     def __hash__(self) -> int:
-        return hash((self._bonds, self._shape))
+        return hash((self._model, self._shape))
 
     def _repr_(self) -> str:
-        spin = spin_of(self._shape, self._bonds.letters)
+        spin = spin_of(self._shape, self._model.letters)
         kind = f"shape {list(self._shape)}" if spin is None else f"spin {spin}"
         return f"Sector of dimension {self.dimension()} with {kind}" + (f" and {self._cut}" if self._cut else "")
 
@@ -133,18 +69,18 @@ class Sector(SageObject):
             sage: HeisenbergRing(60).sector(spin=0, momentum=0).dimension()
             63583110959728
         """
-        return Integer(self._solver.size)
+        return Integer(self._coupled.size)
 
     @cached_property
-    def _exact_matrix(self) -> FieldMatrix:
-        return exact_sectors.exact_matrix(self._bonds, self._shape, self._cut)
+    def _exact(self) -> ExactSector:
+        return ExactSector(self._model, self._shape, self._cut)
 
     def matrix(self, exact: bool | None = None) -> Matrix:
         """
         Return the Hamiltonian's matrix, by default exact if the couplings are.
 
         The exact matrix is in a seminormal basis, so it is not symmetric. The floating-point one is
-        Hermitian.
+        Hermitian. Couplings that are names or polynomials give a matrix of polynomials.
 
         EXAMPLES::
 
@@ -152,9 +88,10 @@ class Sector(SageObject):
             [-3/2  3/4]
             [   1 -1/2]
         """
-        if not fields.is_floating(self._bonds.field) if exact is None else exact:
-            return self._exact_matrix.to_sage()
-        return FieldMatrix.from_numpy(self._solver.matrix()).to_sage()
+        if self._model.is_exact if exact is None else exact:
+            return self._exact.matrix()
+        self._model.require_numbers()
+        return FieldMatrix.from_numpy(dense_matrix(self._coupled)[0]).to_sage()
 
     def characteristic_polynomial(self) -> Any:
         """
@@ -164,11 +101,13 @@ class Sector(SageObject):
 
             sage: HeisenbergRing(6).sector(spin=0, momentum=3).characteristic_polynomial()
             x^2 + 2*x - 9/4
+            sage: HeisenbergRing(6, J2="J2").sector(spin=0, momentum=3).characteristic_polynomial()
+            x^2 + 2*x - 9/4*J2^2 + 9/2*J2 - 9/4
         """
-        if fields.is_floating(self._bonds.field):
+        if not self._model.is_exact:
             ring = fields.RDF["x"]
             return ring.prod(ring.gen() - energy for energy in self.eigenvalues())
-        return exact_sectors.characteristic_polynomial(self._bonds, self._exact_matrix)
+        return self._exact.characteristic_polynomial()
 
     def linear_operator(self, embedded: bool | None = None) -> LinearOperator:
         """
@@ -188,14 +127,17 @@ class Sector(SageObject):
             -7.1422963606168
         """
         if embedded is None:
-            embedded = self._solver.size * self._solver.block.size > _BASIS_ENTRIES
-        return self._solver.block.unit * self._solver.linear_operator(embedded)
+            embedded = self._coupled.size * self._coupled.length > _BASIS_ENTRIES
+        return self._model.unit * linear_operator(self._coupled, embedded)
 
     def _count(self, count: Any) -> int:
-        return self._solver.size if count is None else read_integer(count, "count", least=0)
+        return self._coupled.size if count is None else read_integer(count, "count", least=0)
 
-    def _lowest(self, count: Any, tolerance: Any, max_iterations: Any) -> list[Eigenpair]:
-        return self._solver.lowest(self._count(count), *read_accuracy(tolerance, max_iterations))
+    def _lowest(self, count: Any, tolerance: Any, max_iterations: Any) -> list[Eigen]:
+        wanted, accuracy = min(self._count(count), self._coupled.size), read_accuracy(tolerance, max_iterations)
+        return lowest_states(
+            sector_parts(self._model, self._shape, self._cut, self._algorithm, wanted), wanted, accuracy
+        )
 
     def eigenvalues(
         self,
@@ -223,9 +165,9 @@ class Sector(SageObject):
             True
         """
         if exact:
-            polynomial = exact_sectors.characteristic_polynomial(self._bonds, self._exact_matrix)
-            return exact_sectors.real_roots(polynomial)[: self._count(count)]
-        return [energy for energy, _ in self._lowest(count, tolerance, max_iterations)]
+            self._model.require_numbers()
+            return self._exact.energies()[: self._count(count)]
+        return [eigen.energy for eigen in self._lowest(count, tolerance, max_iterations)]
 
     def eigenstates(
         self, count: Any = None, tolerance: Any = TOLERANCE, max_iterations: Any = MAX_ITERATIONS
@@ -238,4 +180,4 @@ class Sector(SageObject):
             sage: HeisenbergRing(8, J2=1/2).sector(spin=0).eigenstates(2)
             [Eigenstate with energy -3 and spin 0, Eigenstate with energy -3 and spin 0]
         """
-        return [Eigenstate(self._solver.block, *pair) for pair in self._lowest(count, tolerance, max_iterations)]
+        return [Eigenstate(self._model, eigen) for eigen in self._lowest(count, tolerance, max_iterations)]

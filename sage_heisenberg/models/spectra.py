@@ -1,53 +1,21 @@
 """Labelled spectra, and the thermodynamics that follows from them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
-from sage.combinat.partition import Partition
 from sage.misc.latex import latex
 from sage.structure.sage_object import SageObject
 
 from ..groups.characters import Character
-from ..groups.permutations import sage_partition
-from ..hamiltonians.bonds import Bonds
-from ..kernels.combinatorics.shapes import format_shape, multiplet_size
+from ..hamiltonians.sites import spin_of
+from ..hamiltonians.terms import Hamiltonian
+from ..kernels.combinatorics.shapes import Shape, format_shape, multiplet_size
 from ..measurements.ensembles import Ensemble
 from ..runtime.arguments import counted
-from ..solvers.levels import Found, momenta_of, parity_of
-from .eigenstates import spin_of
-
-
-@dataclass(frozen=True, repr=False)
-class Level:
-    r"""
-    One multiplet of `SU(K)` and of the symmetry group; an accidental degeneracy is several levels.
-
-    It has an ``energy``, a ``shape``, a ``spin`` (``None`` unless `K = 2`), an ``irrep`` (a
-    :class:`Character`) and a ``degeneracy`` in the whole spin space. If the translation is a symmetry it
-    has a tuple of ``momenta``. Its ``parity`` is the eigenvalue of `i \mapsto N + 1 - i`, or ``None``.
-
-    EXAMPLES::
-
-        sage: HeisenbergRing(6).spectrum()[3]
-        Level(energy=-1.280776406, spin=1, irrep=2a, momenta=(2, 4), degeneracy=6)
-    """
-
-    energy: Any
-    shape: Partition
-    spin: Any
-    irrep: Character
-    degeneracy: int
-    momenta: tuple[int, ...] | None
-    parity: int | None
-
-    def __repr__(self) -> str:
-        energy = f"{self.energy:.10g}" if isinstance(self.energy, float) else self.energy
-        shown = {"energy": energy, "shape": self.shape if self.spin is None else None, "spin": self.spin}
-        shown |= {"irrep": self.irrep.label(), "momenta": self.momenta, "parity": self.parity}
-        shown |= {"degeneracy": self.degeneracy}
-        return "Level(" + ", ".join(f"{name}={value}" for name, value in shown.items() if value is not None) + ")"
+from ..solvers.results import Found
+from .eigenstates import public_shape
+from .levels import Level, momenta_of, parity_of, sage_wave_vectors, wave_vectors_of
 
 
 class Spectrum(SageObject, Sequence):
@@ -65,30 +33,31 @@ class Spectrum(SageObject, Sequence):
         64
     """
 
-    def __init__(self, bonds: Bonds, found: Sequence[Found]) -> None:
-        self._bonds, self._found = bonds, list(found)
+    def __init__(self, model: Hamiltonian, found: Sequence[Found]) -> None:
+        self._model, self._found = model, list(found)
 
         @cache
-        def labels(shape: tuple[int, ...], irrep: Character) -> tuple:
-            degeneracy = int(irrep.degree()) * multiplet_size(shape, bonds.letters)
-            return sage_partition(shape), spin_of(shape, bonds.letters), irrep, degeneracy, *geometry(irrep)
+        def motion(irrep: Character) -> tuple:
+            return momenta_of(irrep), parity_of(irrep), sage_wave_vectors(wave_vectors_of(irrep, model.geometry))
 
-        geometry = cache(lambda irrep: (momenta_of(irrep), parity_of(irrep)))
+        @cache
+        def labels(shape: Shape, irrep: Character) -> tuple:
+            degeneracy = int(irrep.degree()) * multiplet_size(shape, model.letters)
+            return public_shape(model.sites, shape), spin_of(shape, model.letters), irrep, degeneracy, *motion(irrep)
+
         self._levels = [Level(energy, *labels(shape, irrep)) for energy, shape, irrep in found]
-
-    def __reduce__(self) -> tuple:
-        return Spectrum, (self._bonds, self._found)
 
     def _repr_(self) -> str:
         kind = "Spectrum" if self.is_complete() else "Partial spectrum"
-        return f"{kind} of {counted(len(self), 'level')} on {counted(self._bonds.degree, 'site')}"
+        return f"{kind} of {counted(len(self), 'level')} on {counted(self._model.degree, 'site')}"
 
     def _latex_(self) -> str:
-        rows = [
-            f"{float(energy):.10g} & {format_shape(shape)} & {latex(irrep)} & {level.degeneracy}"
-            for (energy, shape, irrep), level in zip(self._found, self[:20])
-        ]
-        lines = [r"E & \lambda & \chi & \text{degeneracy}", *rows, *[r"\vdots"] * (len(self) > 20)]
+        kind = "S" if self._model.sites.higher_spins else r"\lambda"
+        rows = []
+        for (energy, shape, irrep), level in zip(self._found, self[:20]):
+            label = level.spin if level.shape is None else format_shape(shape)
+            rows.append(f"{float(energy):.10g} & {label} & {latex(irrep)} & {level.degeneracy}")
+        lines = [rf"E & {kind} & \chi & \text{{degeneracy}}", *rows, *[r"\vdots"] * (len(self) > 20)]
         return r"\begin{array}{rllr}" + r" \\ ".join(lines) + r"\end{array}"
 
     def __len__(self) -> int:
@@ -102,7 +71,7 @@ class Spectrum(SageObject, Sequence):
 
     def __eq__(self, other: object) -> bool:
         """Compare the models, and the energies under each label to within 1e-10 of the largest."""
-        if not isinstance(other, Spectrum) or self._bonds != other._bonds:
+        if not isinstance(other, Spectrum) or self._model != other._model:
             return False
         ours, theirs = (
             sorted((shape, irrep.label(), float(energy)) for energy, shape, irrep in spectrum._found)
@@ -114,24 +83,24 @@ class Spectrum(SageObject, Sequence):
         )
 
     def __hash__(self) -> int:
-        return hash((self._bonds, len(self)))
+        return hash((self._model, len(self)))
 
     def is_complete(self) -> bool:
         """
-        Return whether the degeneracies add up to `K^N`, as thermodynamics needs.
+        Return whether the degeneracies add up to the number of states, as thermodynamics needs.
 
         EXAMPLES::
 
             sage: HeisenbergRing(6).spectrum(spin=0).is_complete()
             False
         """
-        return sum(level.degeneracy for level in self) == self._bonds.letters**self._bonds.degree
+        return sum(level.degeneracy for level in self) == self._model.sites.count_states()
 
     @cached_property
     def _ensemble(self) -> Ensemble:
         if not self.is_complete():
             raise ValueError("thermodynamics needs every level; call spectrum() without spin, momentum or lowest")
-        spins = [float(level.spin) for level in self] if self._bonds.letters == 2 else None
+        spins = [float(level.spin) for level in self] if self._model.letters == 2 else None
         return Ensemble([float(level.energy) for level in self], [level.degeneracy for level in self], spins)
 
     def energy(self, temperature: Any, field: Any = 0) -> Any:

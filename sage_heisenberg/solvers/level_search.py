@@ -1,62 +1,70 @@
-"""Which shapes can hold the levels that are asked for, and working through them."""
+"""Working through the shapes that can hold the levels that are asked for."""
 
-from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import Any
 
-from ..bases.coupled import ModelBlock
+from ..bases.coupled import CoupledBasis
+from ..bases.coupled_blocks import CoupledBlock
 from ..bases.exact_sectors import sorting_key
 from ..exact import fields
 from ..exact.encoding import decode_scalars, encode_scalars
 from ..groups.characters import read_character
-from ..hamiltonians.bonds import Bonds, decode_bonds
-from ..kernels.combinatorics.shapes import Shape, shapes_of
+from ..hamiltonians.encoding import encode_hamiltonian, shared_hamiltonian
+from ..hamiltonians.terms import Hamiltonian
+from ..kernels.combinatorics.shapes import Shape
 from ..runtime.progress import track
 from ..runtime.tasks import Folder, run_parts
-from .eigenpairs import SectorSolver
-from .levels import DEGENERATE, Found, Request, levels_of, require_levels
-
-
-def candidate_shapes(bonds: Bonds, lowest: int | None) -> list[Shape]:
-    """List the shapes that hold the ``lowest`` levels, but refuse at the first that is too large."""
-    degree, ground = bonds.degree, bonds.proven_ground_shape()
-    shapes: Iterable[Shape] = shapes_of(degree, bonds.letters)  # there can be millions
-    if ground is not None and lowest == 1:
-        shapes = [ground]
-    elif ground == (degree,) and lowest == 2 and min(degree, bonds.letters) > 1:
-        # A ferromagnet's gap is that of one magnon: Caputo, Liggett and Richthammer, J. AMS 23 (2010).
-        shapes = [ground, (degree - 1, 1)]
-    elif ground is not None and lowest is not None and bonds.letters == 2:
-        # Lieb and Mattis: from the ground state's spin upwards, the lowest level rises.
-        shapes = (shape for shape in shapes if shape[0] < ground[0] + lowest)
-    candidates = []
-    for shape in shapes:
-        SectorSolver(ModelBlock(bonds, shape)).require_iterative(1)
-        candidates.append(shape)
-    return candidates
+from .choice import labels_by_orbits
+from .eigenpairs import lowest
+from .irreducibles import Irreducibles
+from .levels import Request, levels_of, require_levels
+from .results import DEGENERATE, Found
 
 
 def find_levels(
-    bonds: Bonds, shapes: list[Shape], request: Request, executor: Executor | None, checkpoint: Folder | None
+    model: Hamiltonian,
+    shapes: list[Shape],
+    request: Request,
+    algorithm: str = "auto",
+    executor: Executor | None = None,
+    checkpoint: Folder | None = None,
 ) -> list[Found]:
+    model.require_numbers()
+    if request.exact and algorithm == "orbits":
+        raise ValueError("the orbit basis works in floating point; for exact energies, leave out algorithm=")
+    largest = max(shapes, key=model.sites.dimension)
+    may_use_orbits = algorithm == "orbits" or (request.lowest is not None and not request.exact)
+    if may_use_orbits and labels_by_orbits(model, largest, algorithm, request.lowest or 0):
+        sectors = Irreducibles(model, request.labels, executor, checkpoint)
+        return sectors.every_level(shapes) if request.lowest is None else sectors.lowest_levels(shapes, request.lowest)
     for shape in shapes:
-        require_levels(ModelBlock(bonds, shape), request)
-    lowest = request.lowest
-    if lowest is None or request.exact or len(shapes) == 1:
-        return _sorted(_solve(bonds, [(shape, request) for shape in shapes], executor, checkpoint))[:lowest]
+        require_levels(CoupledBlock(model, shape), request)
+    if request.lowest is None or request.exact or len(shapes) == 1:
+        return _sorted(_solve(model, [(shape, request) for shape in shapes], executor, checkpoint))[: request.lowest]
+    return _lowest_of_shapes(model, shapes, request, request.lowest, executor, checkpoint)
+
+
+def _lowest_of_shapes(
+    model: Hamiltonian,
+    shapes: list[Shape],
+    request: Request,
+    count: int,
+    executor: Executor | None,
+    checkpoint: Folder | None,
+) -> list[Found]:
     # A shape's lowest energy costs far less than its labelled levels, and rules most shapes out.
-    model = bonds.encoded()
-    jobs = [[model, list(shape)] for shape in shapes]
+    data = encode_hamiltonian(model)
+    jobs = [[data, list(shape)] for shape in shapes]
     floors = sorted(zip(run_parts(_floor_part, jobs, "lowest energies", executor, checkpoint), shapes))
     tasks = [(shape, request) for _, shape in floors]
-    if request.momentum is None:  # each shape before it then has a level that is no higher
-        tasks = [(shape, request._replace(lowest=lowest - k)) for k, (shape, _) in enumerate(tasks[:lowest])]
+    if request.labels is None:  # each shape before it then has a level that is no higher
+        tasks = [(shape, request._replace(lowest=count - k)) for k, (shape, _) in enumerate(tasks[:count])]
     found: list[Found] = []
-    margin, at_once = DEGENERATE * ModelBlock(bonds, shapes[0]).unit, 1 if executor is None else len(tasks)
+    at_once = 1 if executor is None else len(tasks)
     for start in range(0, len(tasks), at_once):
-        if len(found) == lowest and floors[start][0] > found[-1].energy + margin:
+        if len(found) == count and floors[start][0] > found[-1].energy + DEGENERATE * model.unit:
             break
-        found = _sorted(found + _solve(bonds, tasks[start : start + at_once], executor, checkpoint))[:lowest]
+        found = _sorted(found + _solve(model, tasks[start : start + at_once], executor, checkpoint))[:count]
     return found
 
 
@@ -65,27 +73,27 @@ def _sorted(levels: list[Found]) -> list[Found]:
 
 
 def _solve(
-    bonds: Bonds, tasks: list[tuple[Shape, Request]], executor: Executor | None, checkpoint: Folder | None
+    model: Hamiltonian, tasks: list[tuple[Shape, Request]], executor: Executor | None, checkpoint: Folder | None
 ) -> list[Found]:
     if executor is None and checkpoint is None:
-        return [level for s, request in track(tasks, "shapes") for level in levels_of(ModelBlock(bonds, s), request)]
-    model = bonds.encoded()
-    jobs = [[model, list(shape), list(request)] for shape, request in tasks]
+        return [level for s, request in track(tasks, "shapes") for level in levels_of(CoupledBlock(model, s), request)]
+    data = encode_hamiltonian(model)
+    jobs = [[data, list(shape), list(request)] for shape, request in tasks]
     results = run_parts(_levels_part, jobs, "shapes", executor, checkpoint)
     return [
-        Found(energy, shape, read_character(label, bonds.group))
+        Found(energy, shape, read_character(label, model.group))
         for (shape, request), (labels, energies) in zip(tasks, results)
         for label, energy in zip(labels, decode_scalars(fields.AA, energies) if request.exact else energies)
     ]
 
 
 def _floor_part(job: Any) -> Any:
-    return SectorSolver(ModelBlock(decode_bonds(job[0]), tuple(job[1]))).lowest(1)[0][0]
+    return lowest(CoupledBasis(CoupledBlock(shared_hamiltonian(job[0]), tuple(job[1]))), 1).pairs[0].energy
 
 
 def _levels_part(job: Any) -> Any:
-    bonds, shape, request = decode_bonds(job[0]), tuple(job[1]), Request(*job[2])
-    found = levels_of(ModelBlock(bonds, shape), request)
+    request = Request(*job[2])
+    found = levels_of(CoupledBlock(shared_hamiltonian(job[0]), tuple(job[1])), request)
     energies = [level.energy for level in found]
     return [
         [level.irrep.label() for level in found],

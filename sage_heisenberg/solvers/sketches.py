@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh, get_lapack_funcs
 
-from ..bases.coupled import ModelBlock
+from ..bases.coupled_blocks import CoupledBlock
 from ..groups.characters import Character, complex_values, irreducible_characters
 from ..groups.conjugacy import conjugacy_classes
 from ..groups.finite_groups import FiniteGroup
@@ -64,22 +64,22 @@ def _width(ranks: list[int]) -> int:
     return -(-int(1.03 * max(ranks) + 10) // WIDTH) * WIDTH
 
 
-def require_sketches(block: ModelBlock, characters: list[Character]) -> None:
-    projectors = _projectors(block.bonds.group)[1]
-    width = _width([chi._multiplicity(block.shape) * projectors[chi].copies for chi in characters])
+def require_sketches(block: CoupledBlock, characters: list[Character]) -> None:
+    projectors = _projectors(block.model.group)[1]
+    width = _width([block.model.sites.multiplicity(chi, block.shape) * projectors[chi].copies for chi in characters])
     matrices = sum(2 * projectors[chi].weights.itemsize for chi in characters) + 80
     require_memory(
-        matrices * width**2 + 200 * _CHUNK * (block.size + block.bonds.group.order * width // 4),
-        f"the whole spectrum of {block.bonds.degree} sites",
+        matrices * width**2 + 200 * _CHUNK * (block.size + block.model.group.order * width // 4),
+        f"the whole spectrum of {block.model.degree} sites",
         "ask for the lowest levels (lowest=, --lowest) or for one high spin",
     )
 
 
-def sketched_energies(block: ModelBlock, characters: list[Character]) -> dict[Character, np.ndarray]:
+def sketched_energies(block: CoupledBlock, characters: list[Character]) -> dict[Character, np.ndarray]:
     """Return each level once. A character is left out if its sketch came out ill-conditioned."""
-    group = block.bonds.group
+    group = block.model.group
     positions, projectors = _projectors(group)
-    ranks = {chi: chi._multiplicity(block.shape) * projectors[chi].copies for chi in characters}
+    ranks = {chi: block.model.sites.multiplicity(chi, block.shape) * projectors[chi].copies for chi in characters}
     width = _width(list(ranks.values()))
     sketch = Sketch(width, block.size)
     # The sketch of g⁻¹ is the transpose of that of g, so one of each pair is enough, counted twice.
@@ -103,7 +103,9 @@ def sketched_energies(block: ModelBlock, characters: list[Character]) -> dict[Ch
 
     for_each(fill, range(0, width, _CHUNK), len(walked) * block.size * width)
     found = {chi: _pencil_values(pencil[0], pencil[1], ranks[chi]) for chi, pencil in zip(characters, pencils)}
-    return {chi: block.unit * values[:: projectors[chi].copies] for chi, values in found.items() if values is not None}
+    return {
+        chi: block.model.unit * values[:: projectors[chi].copies] for chi, values in found.items() if values is not None
+    }
 
 
 def _pencil_values(gram: np.ndarray, hamiltonian: np.ndarray, rank: int) -> np.ndarray | None:

@@ -1,30 +1,19 @@
 """What can be saved, and the data that each kind becomes."""
 
-from collections.abc import Callable
 from math import factorial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..algebra.encoding import decode_holding, encode_holding
 from ..algebra.group_ring import SymmetryOperators
 from ..algebra.operator import SymmetryOperator
-from ..exact import fields
-from ..exact.encoding import decode_float, decode_scalars, encode_scalars
 from ..fourier.permutation_bases import PermutationBasis
-from ..groups.encoding import decode_character, encode_character
 from ..groups.permutations import read_shape
-from ..hamiltonians.bonds import decode_bonds
 from ..kernels.combinatorics.shapes import dimension
 from ..kernels.fourier.lexicographic import rank_type
-from ..models.spectra import Spectrum
-from ..solvers.levels import Found
-
-
-class Kind(NamedTuple):
-    matches: Callable[[Any], bool]
-    encode: Callable[[Any], Any]
-    decode: Callable[[Any], Any]
+from .kind import Kind
+from .model_kinds import MODEL_KINDS
 
 
 def _is_list_of(value: Any, kind: type) -> bool:
@@ -48,30 +37,9 @@ def _decode_basis(data: Any) -> PermutationBasis:
     return PermutationBasis(shape, np.array(ranks, rank_type(sum(shape))))
 
 
-def _encode_spectrum(spectrum: Spectrum) -> dict:
-    numbers = {irrep: k for k, irrep in enumerate(dict.fromkeys(level.irrep for level in spectrum))}
-    energies = [level.energy for level in spectrum]
-    exact = not all(isinstance(energy, float) for energy in energies)
-    return {
-        "model": spectrum._bonds.encoded(),
-        "characters": [encode_character(irrep) for irrep in numbers],
-        "exact": exact,
-        "energies": encode_scalars(fields.AA, energies) if exact else energies,
-        "labels": [[list(level.shape), numbers[level.irrep]] for level in spectrum._found],
-    }
-
-
-def _decode_spectrum(data: Any) -> Spectrum:
-    bonds = decode_bonds(data["model"])
-    characters = [decode_character(character, bonds.degree) for character in data["characters"]]
-    energies = decode_scalars(fields.AA, data["energies"]) if data["exact"] else map(decode_float, data["energies"])
-    labels = zip(energies, data["labels"], strict=True)
-    return Spectrum(bonds, [Found(energy, read_shape(s, bonds.degree), characters[k]) for energy, (s, k) in labels])
-
-
 KINDS = {
-    "operator": Kind(
-        lambda value: isinstance(value, SymmetryOperator),
+    "operator": Kind.of(
+        SymmetryOperator,
         lambda operator: encode_holding(operator._holding),
         lambda data: SymmetryOperators._wrap(decode_holding(data)),
     ),
@@ -84,13 +52,13 @@ KINDS = {
         lambda value: {name: _encode_parts(parts) for name, parts in value.items()},
         lambda data: {name: decode_parts(parts) for name, parts in data.items()},
     ),
-    "permutation_basis": Kind(
-        lambda value: isinstance(value, PermutationBasis),
+    "permutation_basis": Kind.of(
+        PermutationBasis,
         lambda basis: {"shape": list(basis._shape), "ranks": basis._ranks.tolist()},
         _decode_basis,
     ),
-    "spectrum": Kind(lambda value: isinstance(value, Spectrum), _encode_spectrum, _decode_spectrum),
     "subgroup_survey": Kind(
         lambda value: _is_list_of(value, dict) and all("characters" in row for row in value), list, list
     ),
+    **MODEL_KINDS,
 }

@@ -10,7 +10,15 @@ from ..runtime.files import atomic_file, digest
 from ..runtime.limits import TooLargeError, require_memory
 from .kinds import KINDS
 
-FORMAT, VERSION = "sage_heisenberg", 1
+FORMAT, VERSION = "sage_heisenberg", 2
+
+
+def refuse_newer(version: Any, name: Any) -> None:
+    if type(version) is int and version > VERSION:
+        raise ValueError(
+            f"{name} has the newer format version {version}, and this release reads up to {VERSION}; "
+            "upgrade sage_heisenberg"
+        )
 
 
 def save_result(result: Any, path: str | os.PathLike[str]) -> None:
@@ -22,7 +30,7 @@ def save_result(result: Any, path: str | os.PathLike[str]) -> None:
     INPUT:
 
     - ``result`` -- an operator, a list of them (a decomposition), a dictionary of such lists by name, a
-      permutation basis, a spectrum or a subgroup survey
+      subgroup survey, a model, a spectrum, or any other object of this package
     - ``path`` -- the file to write
 
     EXAMPLES::
@@ -68,13 +76,9 @@ def load_result(path: str | os.PathLike[str]) -> Any:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError(f"{path} is not a sage_heisenberg result; such files come from save_result or --output")
     version = document.get("version")
-    if type(version) is int and version > VERSION:
-        raise ValueError(
-            f"{path} has the newer format version {version}, and this release reads up to {VERSION}; "
-            "upgrade sage_heisenberg"
-        )
+    refuse_newer(version, path)
     try:
-        if version != VERSION or document["sha256"] != digest(document["data"]):
+        if version not in range(1, VERSION + 1) or document["sha256"] != digest(document["data"]):
             raise ValueError("its version or checksum is wrong")
         if document.get("kind") not in KINDS:
             raise ValueError(f"its kind {brief(document.get('kind'))} is unknown")

@@ -13,7 +13,8 @@ from sage.rings.rational_field import QQ
 from sage_heisenberg.kernels.arithmetic import modular
 from sage_heisenberg.kernels.arithmetic.echelon import echelon
 from sage_heisenberg.kernels.combinatorics import permutations, shapes
-from sage_heisenberg.kernels.coupled.split import SplitOperator, SplitSpace
+from sage_heisenberg.kernels.coupled.chains import YoungChain
+from sage_heisenberg.kernels.coupled.split import SplitOperator, SplitSpace, permutation_pieces
 from sage_heisenberg.kernels.fourier import clausen
 from sage_heisenberg.kernels.fourier.rotations import apply_sums
 
@@ -79,7 +80,11 @@ def test_split_operator_agrees_with_dense_rotations(shape, seed, batch):
     terms = {tuple(generator.permutation(sum(shape)).tolist()): generator.normal() for _ in range(4)}
     vectors = generator.normal(size=(shapes.dimension(shape), batch))
     expected = apply_sums(shape, np.array(list(terms)), np.array([list(terms.values())]).T, vectors)[0]
-    assert np.allclose(SplitOperator(SplitSpace(shape), terms.items()) @ vectors, expected, atol=1e-12)
+    assert np.allclose(
+        SplitOperator(SplitSpace(YoungChain(shape)), [(permutation_pieces(p), c) for p, c in terms.items()]) @ vectors,
+        expected,
+        atol=1e-12,
+    )
 
 
 @given(st.lists(st.integers(-(2**300), 2**300), max_size=6), st.sampled_from([0, 15, 63, 64, 79, 80, 100_000]))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import combinations
+from itertools import accumulate, combinations
 from math import comb, prod
 
 Shape = tuple[int, ...]
@@ -28,6 +28,10 @@ def count_shapes(size: int, rows: int | None = None) -> int:
         for total in range(part, size + 1):
             counts[total] += counts[total - part]
     return counts[size]
+
+
+def dominates(first: Shape, second: Shape) -> bool:
+    return all(a >= b for a, b in zip(accumulate(first), accumulate(second)))
 
 
 def transposed(shape: Shape) -> Shape:

@@ -1,7 +1,8 @@
 """From Young's orthogonal form to amplitudes on words: the inverse Schur transform.
 
 A basis vector is a tableau together with a Gelfand–Tsetlin pattern. The last site is peeled off by the
-Clebsch–Gordan coefficients of U(K) for adding one box, until only words remain.
+Clebsch–Gordan coefficients of U(K) for adding one box, until only words remain. Higher spins are peeled
+off likewise, by those of SU(2).
 """
 
 from collections.abc import Iterator
@@ -11,6 +12,8 @@ from math import comb, prod, sqrt
 import numpy as np
 
 from ..combinatorics.shapes import Shape, branch_offset, dimension
+from .chains import branch_offsets, path_counts
+from .recoupling import clebsch_gordan, couplings
 
 Pattern = tuple[tuple[int, ...], ...]  # row k has k + 1 entries; the last row is the shape
 Weight = tuple[int, ...]
@@ -93,3 +96,25 @@ def amplitudes(vector: np.ndarray, pattern: Pattern) -> np.ndarray:
                     )
         layer = peeled
     return layer.popitem()[1][:, 0]
+
+
+def spin_amplitudes(vector: np.ndarray, spins: tuple[int, ...], total: int, sz: int) -> np.ndarray:
+    """Return the amplitudes of coupled spins on the words of this S_z, highest first; all are doubled."""
+    layer = {sz: {total: vector[None]}}  # by the S_z and the spin of the rest: [word on the peeled sites, path]
+    for site in reversed(range(len(spins))):
+        spin, counts, offsets = spins[site], path_counts(spins[:site]), branch_offsets(spins[: site + 1])
+        pieces: dict[int, list[dict[int, np.ndarray]]] = {}
+        for own in range(spin, -spin - 1, -2):
+            for height, tables in layer.items():
+                rest, words = height - own, len(next(iter(tables.values())))
+                piece = {
+                    before: np.zeros((words, n), vector.dtype) for before, n in counts.items() if before >= abs(rest)
+                }
+                for after, table in tables.items():
+                    for before in piece.keys() & couplings(after, spin):
+                        paths = slice(offsets[after, before], offsets[after, before] + counts[before])
+                        piece[before] += clebsch_gordan(before, rest, spin, own, after) * table[:, paths]
+                if piece:
+                    pieces.setdefault(rest, []).append(piece)
+        layer = {m: {b: np.concatenate([piece[b] for piece in found]) for b in found[0]} for m, found in pieces.items()}
+    return layer[0][0][:, 0]

@@ -1,0 +1,72 @@
+"""Operators on words, written as what they do to a few letters."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from ..combinatorics.permutations import Images
+
+Change = tuple[int, int, int, int]  # a site and the change of its letter, twice
+
+
+class Moves:
+    """(A u)(x) = diagonal(x) u(x) + Σ amplitude · u(x′), over the moves that take the word x to some x′.
+
+    Amplitudes are numbered, and a table stores only their numbers.
+    """
+
+    def __init__(self, base: int) -> None:
+        self.base, self.constant = base, 0.0
+        self.amplitudes: list[complex] = []
+        self.names: list[Hashable] = []
+        self._numbers: dict[tuple, int] = {}
+        self.pairs: list[tuple[int, int]] = []
+        self.diagonals: list[np.ndarray] = []  # for each pair, by its two letters
+        self.choices: list[np.ndarray] = []  # likewise: a position in ``outcomes``, or -1
+        self.outcomes: list[tuple[int, int]] = []  # the numbers of a change and of an amplitude
+        self.changes: dict[Change, int] = {}
+        self.permutations: list[tuple[Images, int]] = []
+
+    def _number(self, amplitude: complex, name: Hashable) -> int:
+        """Equal amplitudes share a number, unless their names differ."""
+        if (amplitude, name) not in self._numbers:
+            self._numbers[amplitude, name] = len(self.amplitudes)
+            self.amplitudes.append(amplitude)
+            self.names.append(name)
+        return self._numbers[amplitude, name]
+
+    def _outcome(self, change: Change, amplitude: complex, name: Hashable) -> int:
+        self.outcomes.append((self.changes.setdefault(change, len(self.changes)), self._number(amplitude, name)))
+        return len(self.outcomes) - 1
+
+    def _new_move(self, i: int, j: int) -> None:
+        self.pairs.append((i, j))
+        self.diagonals.append(np.zeros((self.base, self.base)))
+        self.choices.append(np.full((self.base, self.base), -1, np.int32))
+
+    def add_pair(self, i: int, j: int, matrix: np.ndarray) -> None:
+        """Add a real operator on two sites, with the entries matrix[x_i, x_j, x′_i, x′_j]."""
+        first = len(self.pairs)
+        self._new_move(i, j)
+        used = np.zeros(matrix.shape[:2], int)
+        for a, b, c, d in np.argwhere(matrix).tolist():
+            if (a, b) == (c, d):
+                self.diagonals[first][a, b] = matrix[a, b, c, d]
+                continue
+            if first + used[a, b] == len(self.pairs):
+                self._new_move(i, j)
+            self.choices[first + used[a, b]][a, b] = self._outcome((i, c - a, j, d - b), matrix[a, b, c, d], None)
+            used[a, b] += 1
+
+    def add_site(self, site: int, matrix: np.ndarray) -> None:
+        """Add an operator on one site with at most one entry matrix[x, x′] in a row. The site names its amplitudes."""
+        self._new_move(site, site)
+        for a, c in np.argwhere(matrix).tolist():
+            self.choices[-1][a, a] = self._outcome((site, c - a, site, 0), matrix[a, c], site)
+
+    def add_permutation(self, images: Images, amplitude: complex, name: Hashable = None) -> None:
+        """Add a multiple of a permutation, which takes x to x∘p."""
+        self.permutations.append((images, self._number(amplitude, name)))
+
+    def __len__(self) -> int:
+        return len(self.pairs) + len(self.permutations)

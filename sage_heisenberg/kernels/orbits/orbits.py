@@ -1,0 +1,122 @@
+"""The orbits of a group on the words of one weight, and the way from a code to its orbit."""
+
+from functools import cached_property
+from itertools import count
+
+import numpy as np
+
+from ..jit import kernel
+from ..simd import LANES, prefetch_entry
+from .listing import least_words, stabilisers
+from .words import CODE_BITS, Packing, Weight, letter_at, place_values
+
+_LOAD = 0.6  # of the hash table
+BYTES_PER_ORBIT = 8 + 8 + 2 + 16 / _LOAD  # a word, a diagonal entry, a kind and a slot
+
+
+class Orbits:
+    """
+    ``elements`` are the rows of a permutation group, the identity first. With ``flip``, each also occurs
+    followed by the reversal of all spins, under its number plus the group's order.
+    """
+
+    def __init__(self, weight: Weight, elements: np.ndarray, flip: bool = False) -> None:
+        self.weight, self.elements, self.flip = weight, elements, flip
+        self.order = len(elements) * (2 if flip else 1)
+        self.packing, self.element_bits = Packing(weight.tops), (len(elements) - 1).bit_length()
+        for attempt in count():
+            self._list(place_values(weight, CODE_BITS - self.element_bits, attempt))
+            # Numerals need no check, and so no index until something is looked up.
+            if self._places[-1] == 1 or self.index is not None:
+                break
+            del self.index
+        self._classify()
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    def _list(self, places: np.ndarray) -> None:
+        self._places, self.ceiling = places, int(places @ self.weight.tops) if self.flip else 0
+        moved = places[self.elements.T]  # [site, element]
+        self._gains, self._offsets = moved - places[:, None], np.zeros(len(self.elements), np.int64)
+        if self.flip:
+            self._gains = np.hstack([self._gains, -moved - places[:, None]])
+            self._offsets = np.concatenate([self._offsets, self._offsets + self.ceiling])
+        self._gains = np.ascontiguousarray(self._gains)
+        self.words = least_words(self.weight, self.packing, self._gains, self._offsets)
+
+    def _classify(self) -> None:
+        """Number the stabilisers. Kind 0 is the trivial one, and the rows of the others are ``special``."""
+        self.special, masks = stabilisers(self.words, self.packing, self._gains, self._offsets)
+        keys = np.ascontiguousarray(masks, "<u8").view(f"V{8 * masks.shape[1]}").ravel()
+        distinct, kinds = np.unique(keys, return_inverse=True)
+        bits = np.unpackbits(distinct.view(np.uint8).reshape(-1, 8 * masks.shape[1]), axis=1, bitorder="little")
+        self.stabilisers = np.vstack([np.arange(self.order) == 0, bits[:, : self.order] > 0])
+        self.kinds = np.zeros(len(self), np.uint16 if len(self.stabilisers) < 2**16 else np.uint32)
+        self.kinds[self.special] = kinds + 1
+        # With the scalar product of all words, a function's value on an orbit counts as often as that has members.
+        self.lengths = np.sqrt(self.order / self.stabilisers.sum(axis=1))
+
+    def sums(self, table: np.ndarray) -> np.ndarray:
+        """Return Σ table[site, letter] for each word."""
+        return _fold(self.words, self.packing.layout, table, False)
+
+    def products(self, table: np.ndarray) -> np.ndarray:
+        return _fold(self.words, self.packing.layout, table, True)
+
+    @cached_property
+    def index(self) -> np.ndarray | None:
+        """A hash table of pairs (code + 1, row); ``None`` if two words have one code."""
+        slots = np.zeros(2 * (int(len(self) / _LOAD) + 2), np.int64)
+        batches = range(0, len(self), 2**20)
+        layout = self.packing.layout
+        inserted = all(_insert(slots, self.words[k : k + 2**20], k, layout, self._places) for k in batches)
+        return slots if inserted else None
+
+    @cached_property
+    def image_places(self) -> tuple[np.ndarray, np.ndarray]:
+        """Rows by site, and a base: base + Σ x_i rows[i] holds the code of each g·x above the number of g."""
+        numbers = np.arange(-(-len(self.elements) // LANES) * LANES)
+        numbers[len(self.elements) :] = 0
+        rows = self._places[self.elements[numbers].T] << self.element_bits
+        return np.ascontiguousarray(rows), numbers + 2**CODE_BITS
+
+
+@kernel
+def _fold(words: np.ndarray, layout: np.ndarray, table: np.ndarray, multiply: bool) -> np.ndarray:
+    results = np.full(len(words), 1.0 if multiply else 0.0)
+    for start in range(0, len(words), 1024):
+        for site in range(len(layout)):
+            for row in range(start, min(start + 1024, len(words))):
+                value = table[site, np.uint64(letter_at(words, row, layout, site))]
+                results[row] = results[row] * value if multiply else results[row] + value
+    return results
+
+
+@kernel
+def first_slot(code: int, slots: np.ndarray) -> int:
+    mixed = np.uint64(code ^ (code >> 29)) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(32)
+    return 2 * np.int64(mixed * np.uint64(len(slots) // 2) >> np.uint64(32))  # type: ignore[return-value]
+
+
+@kernel
+def find_slot(code: int, slot: int, slots: np.ndarray) -> int:
+    """Return the slot that holds this code, or else the empty one that would."""
+    while slots[np.uint64(slot)] != code + 1 and slots[np.uint64(slot)] != 0:
+        slot = slot + 2 if slot + 2 < len(slots) else 0
+    return slot
+
+
+@kernel
+def _insert(slots: np.ndarray, words: np.ndarray, first: int, layout: np.ndarray, places: np.ndarray) -> bool:
+    codes = np.zeros(len(words) + 16, np.int64)
+    for row in range(len(words)):
+        for site in range(len(places)):
+            codes[row] += letter_at(words, row, layout, site) * places[site]
+    for row in range(len(words)):
+        prefetch_entry(slots, first_slot(codes[row + 16], slots))
+        slot = find_slot(codes[row], first_slot(codes[row], slots), slots)
+        if slots[slot]:
+            return False
+        slots[slot], slots[slot + 1] = codes[row] + 1, first + row
+    return True

@@ -1,0 +1,243 @@
+"""An operator between two sets of orbits, as a sparse matrix over the group ring.
+
+A move takes the least word r of an orbit to some g⁻¹·r′. An entry holds r′, and a label for g with the
+move's amplitude. The table knows no representation: a product is given one matrix for each label.
+"""
+
+from math import gcd
+from typing import NamedTuple
+
+import numpy as np
+
+from ...runtime.progress import track
+from ...runtime.threads import for_each, thread_count
+from ..jit import kernel
+from ..simd import extremes, load_like, multiply_add, prefetch_entry, spread_like, store
+from .listing import add_multiple, follow
+from .moves import Moves
+from .orbits import Orbits, find_slot, first_slot
+from .words import CODE_BITS
+
+BYTES_PER_ENTRY = 6
+_CHUNK_MOVES = 2**22  # tried in one call of a kernel, so that Ctrl-C is seen soon
+WORKING_BYTES = 4 * BYTES_PER_ENTRY * _CHUNK_MOVES
+_SHARED_MOVES = 100_000  # a smaller table stays in one piece, on one thread
+_UNROLLED = (1, 2, 3, 4, 6, 8)  # the usual lengths of a run, each of which gets code of its own
+_AHEAD = 48  # entries between the request for a value and its use
+
+
+class _Chunk(NamedTuple):
+    ends: np.ndarray
+    diagonal: np.ndarray
+    targets: np.ndarray
+    labels: np.ndarray
+
+
+class Table:
+    """Rows are stored until they fill ``room`` bytes. The others are computed again in each product."""
+
+    def __init__(self, rows: Orbits, columns: Orbits, moves: Moves, room: float = 0) -> None:
+        self.rows, self.columns, self.moves, self.room = rows, columns, moves, room
+        self.nbytes, self._work = 0, len(rows) * max(len(moves), 1)
+        pieces = 1 if self._work < _SHARED_MOVES else thread_count() * -(-self._work // _CHUNK_MOVES // thread_count())
+        self._starts = range(0, len(rows), max(-(-len(rows) // pieces), 1))
+        self._chunks: dict[int, _Chunk] = {}
+        self._label_type = np.uint16 if len(moves.amplitudes) * columns.order <= 2**16 else np.uint32
+        self._operands = self._prepare()
+
+    def _prepare(self) -> tuple:
+        moves, columns = self.moves, self.columns
+        places, base = columns.image_places
+        i, first, j, second = np.array(list(moves.changes), np.int64).reshape(-1, 4).T
+        steps = first[:, None] * places[i] + second[:, None] * places[j]
+        moved = [[(k, image) for k, image in enumerate(images) if k != image] for images, _ in moves.permutations]
+        return (
+            self.rows.packing.layout,
+            places,
+            base,
+            steps.ravel(),
+            np.array(moves.pairs, np.uint32).reshape(-1, 2),
+            np.array(moves.choices, np.int32).reshape(-1, moves.base, moves.base),
+            np.array(moves.diagonals, float).reshape(-1, moves.base, moves.base),
+            float(moves.constant),
+            np.array(moves.outcomes, np.int64).reshape(-1, 2),
+            np.cumsum([0, *map(len, moved)]),
+            np.array([pair for pairs in moved for pair in pairs], np.int64).reshape(-1, 2),
+            np.array([number for _, number in moves.permutations], np.int64),
+            columns.index,
+            columns.element_bits,
+            columns.ceiling,
+            len(columns.elements),
+            columns.order,
+        )
+
+    def _chunk(self, start: int) -> _Chunk:
+        if start in self._chunks:
+            return self._chunks[start]
+        words = self.rows.words[start : start + self._starts.step]
+        most = len(words) * len(self.moves) + _AHEAD
+        ends, diagonal = np.empty(len(words), np.uint32), np.empty(len(words))
+        targets, labels = np.empty(most, np.uint32), np.empty(most, self._label_type)
+        if not _fill(words, ends, diagonal, targets, labels, *self._operands):
+            raise AssertionError("a move leaves the words of the columns")
+        for array in (targets, labels):
+            array.resize(ends[-1] + _AHEAD, refcheck=False)
+        chunk = _Chunk(ends, diagonal, targets, labels)
+        size = sum(array.nbytes for array in chunk)
+        if self.nbytes + size <= self.room:
+            self.nbytes += size
+            self._chunks[start] = chunk
+        return chunk
+
+    def add_product(self, matrices: np.ndarray, source: np.ndarray, target: np.ndarray, scratch: np.ndarray) -> None:
+        """Add the product to ``target``. Vectors are flat real arrays, with one short run for each orbit.
+
+        An entry with the label l multiplies its run, as a row, by ``matrices[l]``. Runs are scaled by the
+        roots of their orbits' sizes, so that the scalar product is the plain one.
+        """
+        width = matrices.shape[1]
+        lanes = width if width in _UNROLLED else gcd(width, 4)
+        model, blocks = (0,) * lanes, None if width in _UNROLLED else width // lanes
+        flat, rows, columns = matrices.reshape(-1), self.rows, self.columns
+        values, scales = source, rows.lengths / columns.lengths[0]
+        if len(columns.special):
+            values = scratch
+            np.copyto(values, source)
+            _rescale(values, width, columns.special, columns.kinds, columns.lengths[0] / columns.lengths)
+        own = source if rows is columns else source[:0]
+
+        def multiply(start: int) -> None:
+            _multiply(*self._chunk(start), start, flat, values, own, target, rows.kinds, scales, model, blocks)
+
+        building = len(self._chunks) < len(self._starts)
+        # A long table is built in batches, between which the main thread can show progress.
+        batches = [self._starts[k : k + 16 * thread_count()] for k in range(0, len(self._starts), 16 * thread_count())]
+        for batch in track(batches, "table") if building and len(batches) > 1 else [self._starts]:
+            for_each(multiply, batch, self._work * width * (40 if building else 2))
+
+
+@kernel
+def _fill(
+    words: np.ndarray,
+    ends: np.ndarray,
+    diagonal: np.ndarray,
+    targets: np.ndarray,
+    labels: np.ndarray,
+    layout: np.ndarray,
+    places: np.ndarray,
+    base: np.ndarray,
+    steps: np.ndarray,
+    pairs: np.ndarray,
+    choices: np.ndarray,
+    diagonals: np.ndarray,
+    constant: float,
+    outcomes: np.ndarray,
+    cycle_starts: np.ndarray,
+    cycle_moves: np.ndarray,
+    cycle_amplitudes: np.ndarray,
+    slots: np.ndarray,
+    bits: int,
+    ceiling: int,
+    elements: int,
+    order: int,
+) -> bool:
+    width, most = len(base), len(pairs) + len(cycle_amplitudes) + 1
+    letters, images, step = np.zeros(len(layout), np.int64), base.copy(), np.empty(width, np.int64)
+    chosen, codes, places_in_index = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most, np.int64)
+    mask, filled = (1 << bits) - 1, 0
+    for row in range(len(words)):
+        follow(words, row, layout, places, letters, images)
+        count, total = 0, constant
+        for move in range(len(pairs)):
+            a, b = np.uint64(letters[pairs[move, 0]]), np.uint64(letters[pairs[move, 1]])
+            total += diagonals[move, a, b]
+            chosen[count] = choices[move, a, b]
+            count += chosen[count] >= 0  # without a branch, which could not be predicted
+        diagonal[row] = total
+        for k in range(count + len(cycle_amplitudes)):
+            if k < count:
+                amplitude = outcomes[chosen[k], 1]
+                low, high = extremes(images, steps, outcomes[chosen[k], 0] * width, width)
+            else:
+                amplitude = cycle_amplitudes[k - count]
+                for g in range(width):
+                    step[g] = 0
+                for n in range(cycle_starts[k - count], cycle_starts[k - count + 1]):
+                    site = cycle_moves[n, 0]
+                    add_multiple(step, places, site, letters[cycle_moves[n, 1]] - letters[site])
+                low, high = extremes(images, step, 0, width)
+            code, flipped = (low - 2**CODE_BITS) >> bits, ceiling - ((high - 2**CODE_BITS) >> bits)
+            flips = (order > elements) & (flipped < code)
+            codes[k] = flipped if flips else code
+            labels[filled + k] = amplitude * order + ((high & mask) + elements if flips else low & mask)
+            places_in_index[k] = first_slot(codes[k], slots)
+            prefetch_entry(slots, places_in_index[k])
+        for k in range(count + len(cycle_amplitudes)):
+            slot = find_slot(codes[k], places_in_index[k], slots)
+            if slots[slot] == 0:
+                return False
+            targets[filled] = slots[slot + 1]
+            filled += 1
+        ends[row] = filled
+    for k in range(_AHEAD):
+        targets[filled + k] = 0
+    return True
+
+
+@kernel
+def _rescale(values: np.ndarray, width: int, rows: np.ndarray, kinds: np.ndarray, scales: np.ndarray) -> None:
+    for row in rows:
+        for k in range(width):
+            values[row * width + k] *= scales[kinds[row]]
+
+
+@kernel
+def multiply_rows(values: np.ndarray, rows: np.ndarray, kinds: np.ndarray, matrices: np.ndarray) -> None:
+    """Multiply the runs of some rows, in place, by the matrices of their kinds."""
+    width = matrices.shape[1]
+    old = np.empty(width)
+    for row in rows:
+        for a in range(width):
+            old[a], values[row * width + a] = values[row * width + a], 0
+        for a in range(width):
+            for b in range(width):
+                values[row * width + b] += old[a] * matrices[kinds[row], a, b]
+
+
+@kernel
+def _multiply(
+    ends: np.ndarray,
+    diagonal: np.ndarray,
+    targets: np.ndarray,
+    labels: np.ndarray,
+    first: int,
+    matrices: np.ndarray,
+    values: np.ndarray,
+    own: np.ndarray,
+    target: np.ndarray,
+    kinds: np.ndarray,
+    scales: np.ndarray,
+    model: tuple,
+    blocks: int | None,
+) -> None:
+    """A run is as long as ``model``, or so many ``blocks`` of that length."""
+    lanes, start = len(model), np.uint32(0)
+    width = lanes if blocks is None else lanes * blocks
+    for row in range(len(ends)):
+        for lane in range(0, width, lanes):
+            total = spread_like(0.0, model)
+            for k in range(start, ends[row]):
+                prefetch_entry(values, np.int64(targets[np.uint64(k + _AHEAD)]) * width)
+                column = np.int64(targets[np.uint64(k)]) * width
+                matrix = np.int64(labels[np.uint64(k)]) * width * width + lane
+                term = total if width == 1 else spread_like(0.0, model)  # a sum of its own does not wait for the last
+                for j in range(width):
+                    factor = spread_like(values[np.uint64(column + j)], model)
+                    term = multiply_add(factor, load_like(matrices, matrix + j * width, model), term)
+                total = term if width == 1 else multiply_add(spread_like(1.0, model), term, total)
+            place, scale = (first + row) * width + lane, spread_like(scales[kinds[first + row]], model)
+            total = multiply_add(scale, total, load_like(target, place, model))
+            if len(own):
+                total = multiply_add(spread_like(diagonal[row], model), load_like(own, place, model), total)
+            store(target, place, total)
+        start = ends[row]

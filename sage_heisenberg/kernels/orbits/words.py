@@ -1,0 +1,92 @@
+"""The words of one weight: how they are packed, and their codes.
+
+On a spin, the letter counts the steps down from the highest S_z. On SU(K), letter 0 is the most frequent.
+A word's code is Σ letter · place, so changing a few letters changes the codes of all its images by a stored row.
+"""
+
+from functools import cached_property
+from math import comb, prod
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import kernel
+
+CODE_BITS = 61
+
+
+class Weight(NamedTuple):
+    """The words with letters up to ``tops`` that have these ``counts`` of each letter, or else this ``total``."""
+
+    tops: tuple[int, ...]
+    total: int
+    counts: tuple[int, ...] = ()
+
+    @staticmethod
+    def of_counts(counts: tuple[int, ...]) -> "Weight":
+        total = sum(letter * count for letter, count in enumerate(counts))
+        return Weight((len(counts) - 1,) * sum(counts), total, counts)
+
+    def size(self) -> int:
+        if self.counts:
+            return prod(comb(sum(self.counts[: k + 1]), count) for k, count in enumerate(self.counts))
+        return count_sums([(1, top) for top in self.tops], self.total)
+
+
+def count_sums(cycles: list[tuple[int, int]], total: int) -> int:
+    """Count the ways to reach ``total`` as Σ length · letter, over pairs (length, top) with letter <= top."""
+    if total < 0:
+        return 0
+    if cycles and set(cycles) == {(1, 1)}:
+        return comb(len(cycles), total)
+    ways = [1] + [0] * total
+    for length, top in cycles:
+        # Multiply by the geometric series (1 - q^(length (top + 1))) / (1 - q^length).
+        for k in range(length, total + 1):
+            ways[k] += ways[k - length]
+        for k in range(total, length * (top + 1) - 1, -1):
+            ways[k] -= ways[k - length * (top + 1)]
+    return ways[total]
+
+
+class Packing:
+    """Words as rows of 64-bit limbs, with the same number of bits for each letter."""
+
+    def __init__(self, tops: tuple[int, ...]) -> None:
+        self.sites, self.bits = len(tops), max(max(tops).bit_length(), 1)
+        self.limbs = -(-self.sites // (64 // self.bits))
+
+    @cached_property
+    def layout(self) -> np.ndarray:
+        """For each site: its limb, its shift and its mask."""
+        limb, position = np.divmod(np.arange(self.sites), 64 // self.bits)
+        return np.stack([limb, position * self.bits, np.full(self.sites, 2**self.bits - 1)], axis=1).astype(np.uint64)
+
+    def letters(self, words: np.ndarray) -> np.ndarray:
+        letters = np.empty((len(words), self.sites), np.int16)
+        _unpack_all(words, self.layout, letters)
+        return letters
+
+
+@kernel
+def letter_at(words: np.ndarray, row: int, layout: np.ndarray, site: int) -> int:
+    return np.int64(words[row, layout[site, 0]] >> layout[site, 1] & layout[site, 2])  # type: ignore[return-value]
+
+
+@kernel
+def _unpack_all(words: np.ndarray, layout: np.ndarray, letters: np.ndarray) -> None:
+    for row in range(len(words)):
+        for site in range(len(layout)):
+            letters[row, site] = letter_at(words, row, layout, site)
+
+
+def place_values(weight: Weight, bits: int, attempt: int) -> np.ndarray:
+    """Return places that keep the codes below 2^bits: those of a numeral if that fits, or else random ones.
+
+    Random places can give two words one code. The index of the orbits notices that, and asks for another attempt.
+    """
+    sites, base = len(weight.tops), max(weight.tops) + 1
+    if base**sites <= 2**bits:
+        return base ** np.arange(sites - 1, -1, -1, dtype=np.int64)
+    # The order of saved vectors depends on these, and NumPy promises a fixed stream for RandomState alone.
+    return np.random.RandomState(attempt).randint(1, 2**bits // (sum(weight.tops) + 1), sites, np.int64)

@@ -1,0 +1,184 @@
+"""Models and what is computed from them, as data."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..bases.coupled import CoupledState
+from ..bases.coupled_blocks import CoupledBlock
+from ..bases.cuts import CharacterCut, Cut, MomentumCut
+from ..bases.interface import State
+from ..bases.listed_groups import listed
+from ..bases.orbits import OrbitBasis
+from ..exact import fields
+from ..exact.encoding import decode_float, decode_scalar, decode_scalars, encode_scalar, encode_scalars
+from ..groups.encoding import (
+    decode_character,
+    decode_group,
+    decode_permutation,
+    encode_character,
+    encode_group,
+    encode_permutation,
+)
+from ..groups.permutations import read_shape, sage_partition
+from ..hamiltonians.encoding import decode_hamiltonian, encode_hamiltonian
+from ..hamiltonians.terms import Hamiltonian
+from ..kernels.combinatorics.shapes import Shape
+from ..models.eigenstates import Eigenstate, GroundLevel
+from ..models.heisenberg import HeisenbergModel
+from ..models.lattices import HeisenbergLattice, HeisenbergRing
+from ..models.levels import Level
+from ..models.sectors import Sector
+from ..models.selectors import read_momentum
+from ..models.spectra import Spectrum
+from ..models.spectral_functions import SpectralFunction
+from ..solvers.choice import read_algorithm
+from ..solvers.results import Found
+from ..solvers.searches import Eigen
+from .arrays import decode_array, encode_array
+from .kind import Kind
+
+_MODEL_CLASSES: dict[str, Any] = {"ring": HeisenbergRing, "lattice": HeisenbergLattice, "model": HeisenbergModel}
+
+
+def _encode_model(model: HeisenbergModel) -> dict:
+    name = next(name for name, cls in _MODEL_CLASSES.items() if isinstance(model, cls))
+    return {"class": name, "model": encode_hamiltonian(model._model)}
+
+
+def _decode_model(data: Any) -> HeisenbergModel:
+    return _MODEL_CLASSES[data["class"]]._of(decode_hamiltonian(data["model"]))
+
+
+def _encode_sector(sector: Sector) -> dict:
+    data, cut = {"model": encode_hamiltonian(sector._model), "shape": list(sector._shape)}, sector._cut
+    if isinstance(cut, MomentumCut):
+        data["wave_vector"] = list(map(str, cut.wave_vector))
+    elif isinstance(cut, CharacterCut):
+        data["character"] = encode_character(cut.character)
+    return data | {"algorithm": sector._algorithm}
+
+
+def _decode_sector(data: Any) -> Sector:
+    model = decode_hamiltonian(data["model"])
+    cut: Cut | None = None
+    if "wave_vector" in data:
+        k = [Fraction(component) for component in data["wave_vector"]]
+        cut = read_momentum(model, k if len(k) > 1 else int(k[0] * model.degree))
+    elif "character" in data:
+        cut = CharacterCut(decode_character(data["character"], model.degree))
+    return Sector(model, read_shape(data["shape"], model.sites.boxes), cut, read_algorithm(data["algorithm"]))
+
+
+def _encode_state(state: Any) -> dict:
+    if isinstance(state, CoupledState):
+        return {"positions": encode_permutation(state.block.positions), "vector": encode_array(state.vector)}
+    multiplet = state.multiplet
+    return {
+        "generators": encode_group(multiplet.group.group),
+        "matrices": encode_array(multiplet.functions.matrices[: len(multiplet.group.elements)]),
+        "partner": encode_array(state.partner),
+        "vector": encode_array(multiplet.vector),
+    }
+
+
+def _decode_state(model: Hamiltonian, shape: Shape, data: Any) -> State:
+    vector = decode_array(data["vector"])
+    state: State
+    if "positions" in data:
+        block = CoupledBlock(model, shape, decode_permutation(data["positions"], model.degree))
+        expected, state = block.size, CoupledState(block, vector)
+    else:
+        group, matrices = listed(decode_group(data["generators"], model.degree)), decode_array(data["matrices"])
+        partners = decode_array(data["partner"])[:, None]
+        if matrices.shape != (len(group.elements), len(partners), len(partners)):
+            raise ValueError("the matrices do not fit the group")
+        basis = OrbitBasis(model, shape, group, matrices, 1, partners)
+        expected, state = basis.length, basis.states(vector)[0]
+    if vector.shape != (expected,):
+        raise ValueError(f"a vector does not have {expected} entries")
+    return state
+
+
+def _encode_eigenstate(state: Eigenstate) -> dict:
+    header = {"model": encode_hamiltonian(state._model), "shape": list(state._shape), "energy": float(state.energy)}
+    return header | _encode_state(state._state)
+
+
+def _decode_eigenstate(data: Any) -> Eigenstate:
+    model = decode_hamiltonian(data["model"])
+    shape = read_shape(data["shape"], model.sites.boxes)
+    state = _decode_state(model, shape, data)
+    return Eigenstate(model, Eigen(decode_float(data["energy"]), shape, lambda: state))
+
+
+def _encode_spectrum(spectrum: Spectrum) -> dict:
+    numbers = {irrep: k for k, irrep in enumerate(dict.fromkeys(level.irrep for level in spectrum))}
+    energies = [level.energy for level in spectrum]
+    exact = not all(isinstance(energy, float) for energy in energies)
+    return {
+        "model": encode_hamiltonian(spectrum._model),
+        "characters": [encode_character(irrep) for irrep in numbers],
+        "exact": exact,
+        "energies": encode_scalars(fields.AA, energies) if exact else energies,
+        "labels": [[list(level.shape), numbers[level.irrep]] for level in spectrum._found],
+    }
+
+
+def _decode_spectrum(data: Any) -> Spectrum:
+    model = decode_hamiltonian(data["model"])
+    characters = [decode_character(character, model.degree) for character in data["characters"]]
+    energies = decode_scalars(fields.AA, data["energies"]) if data["exact"] else map(decode_float, data["energies"])
+    labels = zip(energies, data["labels"], strict=True)
+    return Spectrum(
+        model, [Found(energy, read_shape(s, model.sites.boxes), characters[k]) for energy, (s, k) in labels]
+    )
+
+
+def _encode_level(level: Level) -> dict:
+    exact = not isinstance(level.energy, float)
+    return {
+        "sites": level.irrep._group.degree,
+        "energy": encode_scalar(fields.AA, level.energy) if exact else level.energy,
+        "shape": None if level.shape is None else list(map(int, level.shape)),
+        "spin": None if level.spin is None else str(level.spin),
+        "character": encode_character(level.irrep),
+        "degeneracy": level.degeneracy,
+        "momenta": level.momenta,
+        "parity": level.parity,
+        "wave_vectors": level.wave_vectors and [encode_scalars(fields.QQ, k) for k in level.wave_vectors],
+    }
+
+
+def _decode_level(data: Any) -> Level:
+    energy, shape, spin, momenta, stars = map(data.get, ("energy", "shape", "spin", "momenta", "wave_vectors"))
+    return Level(
+        decode_scalar(fields.AA, energy) if isinstance(energy, dict) else decode_float(energy),
+        shape and sage_partition(read_shape(shape)),
+        spin and decode_scalar(fields.QQ, spin),
+        decode_character(data["character"], data["sites"]),
+        data["degeneracy"],
+        momenta and tuple(momenta),
+        data["parity"],
+        stars and tuple(tuple(decode_scalars(fields.QQ, k)) for k in stars),
+    )
+
+
+MODEL_KINDS = {
+    "model": Kind.of(HeisenbergModel, _encode_model, _decode_model),
+    "sector": Kind.of(Sector, _encode_sector, _decode_sector),
+    "eigenstate": Kind.of(Eigenstate, _encode_eigenstate, _decode_eigenstate),
+    "ground_level": Kind.of(
+        GroundLevel,
+        lambda level: list(map(_encode_eigenstate, level)),
+        lambda data: GroundLevel(list(map(_decode_eigenstate, data))),
+    ),
+    "spectrum": Kind.of(Spectrum, _encode_spectrum, _decode_spectrum),
+    "level": Kind.of(Level, _encode_level, _decode_level),
+    "spectral_function": Kind.of(
+        SpectralFunction,
+        lambda function: encode_array(np.array([function.poles, function.weights])),
+        lambda data: SpectralFunction(*decode_array(data)),
+    ),
+}
