@@ -1,4 +1,4 @@
-from sage_heisenberg import SymmetryOperators, subgroup_classes, subgroups  # isort: skip (starts Sage)
+from sage_heisenberg import SymmetryOperators, subgroup_classes, subgroup_lattice, subgroups  # isort: skip (starts Sage)
 from sage.combinat.partition import Partitions
 from sage.groups.perm_gps.permgroup_named import AlternatingGroup, SymmetricGroup
 
@@ -20,6 +20,10 @@ def characters(degree):
         return len([[chi.multiplicity(shape) for shape in Partitions(degree)] for chi in found])
 
     return work
+
+
+def poset_of_classes(degree):
+    return once(lambda: int(subgroup_lattice(degree).cardinality()))
 
 
 def first_subgroup(degree):

@@ -45,6 +45,7 @@ JOBS = {
     # Counts of classes: OEIS A000638.
     "classes-9": Job(("groups", "classes", 9), ("groups", "classes_by_sage", 9), 554),
     "classes-12": Job(("groups", "classes", 12), expected=10_723),
+    "poset-8": Job(("groups", "poset_of_classes", 8), expected=296),
     "characters-8": Job(("groups", "characters", 8), expected=2913),
     "first-subgroup-12": Job(("groups", "first_subgroup", 12), expected=1),
     "blocks-s9-in-10": Job(("groups", "large_idempotent", False), expected=1),

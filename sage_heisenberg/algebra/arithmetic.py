@@ -17,6 +17,8 @@ from .blocks import Block, DenseBlock, ScalarBlock
 from .central import CentralSum, absorbed, as_central, combined, scaled
 from .holdings import BlockSum, CharacterSum, Holding, TermSum
 
+# Estimates: what a transform costs at all, for each of its N! coefficients, and for one block term by term.
+_PRODUCTS_PER_TRANSFORM, _PRODUCTS_PER_COEFFICIENT, _ENTRIES_PER_PRODUCT = 30_000, 8, 6
 _FINGERPRINTED_DEGREE = 13  # beyond it, even a small block can be too dear for a hash
 
 
@@ -47,6 +49,14 @@ def _add(a: Holding, b: Holding) -> Holding:
     return BlockSum(a.degree, a.field, blocks.values())
 
 
+def _cost_of_blocks(a: Terms, b: Terms, only_shape: Shape | None) -> int:
+    """Estimate the cost of a product through the transform, counted in products of two terms."""
+    cost = _PRODUCTS_PER_COEFFICIENT * factorial(min(a.degree, 20))
+    if only_shape:
+        cost = min(cost, (len(a) + len(b)) * (dimension(only_shape) ** 2 // _ENTRIES_PER_PRODUCT + a.degree**2))
+    return cost + _PRODUCTS_PER_TRANSFORM
+
+
 def _multiply(a: Holding, b: Holding) -> Holding:
     for factor, other in ((a, b), (b, a)):
         if (scalar := factor.scalar()) is not None:
@@ -54,10 +64,9 @@ def _multiply(a: Holding, b: Holding) -> Holding:
     if central := combined(a, b, operator.mul) or absorbed(a, b) or absorbed(b, a):
         return central
     if a.is_listed() and b.is_listed():
-        # By estimate, a coefficient costs the transforms about as much as eight products of terms.
-        products = len(a.terms) * len(b.terms) * fields.degree(a.field)
-        if products <= 8 * factorial(min(a.degree, 20)) + 30_000:
-            return TermSum(a.terms * b.terms, _only_shape(a) or _only_shape(b))
+        shape = _only_shape(a) or _only_shape(b)
+        if len(a.terms) * len(b.terms) * fields.degree(a.field) <= _cost_of_blocks(a.terms, b.terms, shape):
+            return TermSum(a.terms * b.terms, shape)
     narrow, wide = sorted((a, b), key=_vagueness)
     shapes = list(wide.blocks(narrow.support()))
     left, right = a.blocks(shapes), b.blocks(shapes)

@@ -15,7 +15,7 @@ from ..fourier.terms import Terms
 from ..runtime.arguments import read_choice
 from . import arithmetic
 from .blocks import Block, ProjectionBlock, ScalarBlock, ThinBlock
-from .central import as_central, combined, scaled
+from .central import combined, scaled
 from .holdings import BlockSum, CharacterSum, Holding, TermSum, scalar_sum
 
 _SQUARED_TERMS = 3000  # the square of a longer sum takes seconds
@@ -118,4 +118,4 @@ def _is_evidently_idempotent(block: Block) -> bool:
 
 def central_meet(e: Holding | None, f: Holding | None) -> Holding | None:
     """Return the idempotent of the intersection of two ideals, if theirs lie in the centre of one group."""
-    return combined(e, f, operator.mul) if e and f and as_central(e) and as_central(f) else None
+    return combined(e, f, operator.mul) if e and f else None

@@ -43,6 +43,10 @@ class _Scaling(Action):
 class Ideals(IdealMonoid_nc):
     """The parent of the ideals. Sage's own would take the a in ``a * R`` for the two-sided ideal of a."""
 
+    def __init__(self, ring: Any) -> None:
+        self.Element = OperatorIdeal
+        IdealMonoid_nc.__init__(self, ring)
+
     def __reduce__(self) -> tuple:
         return operator.methodcaller("ideal_monoid"), (self.ring(),)
 
@@ -73,6 +77,7 @@ class OperatorIdeal(InheritedByIdeals):
 
     def __init__(self, ring: Any, generators: Iterable[Any], side: str = "twosided") -> None:
         Ideal_nc.__init__(self, ring, list(generators), side=read_choice(side, "side", SIDES))
+        self.__class__ = self.parent().element_class  # as Sage's categories expect of an element
 
     def __reduce__(self) -> tuple:
         return OperatorIdeal, (self.ring(), self.gens(), self.side())
@@ -251,6 +256,19 @@ class OperatorIdeal(InheritedByIdeals):
             [([2, 1, 1], 1), ([2, 2], 1), ([3, 1], 2), ([4], 1)]
         """
         return {sage_partition(shape): Integer(rank) for shape, rank in self._right.ranks.items()}
+
+    def basis(self) -> list[SymmetryOperator]:
+        """
+        Return a basis as a vector space. Each member has a single block, of rank 1.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(3)
+            sage: R = A.young_symmetrizer([[1, 2], [3]]) * A
+            sage: matrix([a.to_vector() for a in R.basis() if a in R]).rank()
+            2
+        """
+        return [self._from_mirrored(a) for a in self._right.basis()]
 
     def idempotent(self) -> SymmetryOperator:
         """

@@ -1,14 +1,17 @@
 """Right ideals block by block: in each shape, a right ideal is all the matrices with columns in one subspace."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import product
 from math import factorial
 
+from ..exact import fields
 from ..exact.elimination import skeleton, solve
-from ..exact.fields import QQ, Field
+from ..exact.fields import Field
 from ..exact.matrices import FieldMatrix
 from ..kernels.combinatorics.shapes import Shape, dimension
+from ..runtime.limits import require_memory
 from . import arithmetic
 from .blocks import Block, ScalarBlock, ThinBlock
 from .generators import central_meet, evident_generator, ideal_generator, moved_sites
@@ -52,7 +55,7 @@ class RightIdeal:
     @cached_property
     def dimension(self) -> int:
         if self.evident:
-            return int(QQ(self.evident.coefficient(tuple(range(self.degree)))) * factorial(self.degree))
+            return int(fields.QQ(self.evident.coefficient(tuple(range(self.degree)))) * factorial(self.degree))
         return sum(dimension(shape) * rank for shape, rank in self.ranks.items())
 
     @cached_property
@@ -61,6 +64,16 @@ class RightIdeal:
         if self.evident and arithmetic.equal(self.evident, self.evident.star().conjugate()):
             return self.evident
         return ideal_generator(generator_of(self.degree, self.field, self.spans), "right", orthogonal=True)
+
+    def basis(self) -> Iterator[Holding]:
+        entries = sum(rank * dimension(shape) * (dimension(shape) + 10) for shape, rank in self.ranks.items())
+        require_memory(100 * fields.degree(self.field) * entries, "a basis of this ideal", "ask for its dimension")
+        for shape, span in self.spans.items():
+            identity = FieldMatrix.identity(self.field, dimension(shape))
+            units = [identity.select([k]) for k in range(dimension(shape))]
+            columns = units if span is None else [span.select(columns=[k]).transpose() for k in range(span.ncols())]
+            for column, unit in product(columns, units):
+                yield BlockSum(self.degree, self.field, [ThinBlock.of(shape, column, unit)])
 
     def __contains__(self, a: Holding) -> bool:
         if a.scalar() == 0 or any(a is generator for generator in self.spanning):

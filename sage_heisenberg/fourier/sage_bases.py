@@ -37,7 +37,7 @@ def is_sage_representation(value: Any) -> bool:
 def sage_basis(representation: Any) -> "SageBasis":
     """Accept a ``SymmetricGroupRepresentation``, or an irreducible module such as a Specht module."""
     is_module = not isinstance(representation, SymmetricGroupRepresentation_generic_class)
-    ring = representation.base_ring() if is_module else representation.parent()._ring
+    ring = representation.base_ring() if is_module else representation._ring
     if ring.characteristic() != 0:
         fields.coefficient_field(ring)  # says why not
     if is_module:

@@ -279,6 +279,7 @@ def read_character(value: CharacterLike, group: FiniteGroup) -> Character:
 
 def as_character(value: Any) -> Any:
     """Let a commutation symmetry or a representation stand for its character."""
+    value = gap.from_interface(value)
     if hasattr(value, "to_character"):
         return value.to_character()
     return value.character() if hasattr(value, "idempotent") and hasattr(value, "character") else value

@@ -173,6 +173,8 @@ def read_group(value: GroupLike, degree: int) -> FiniteGroup:
     """Accept a permutation group of Sage or GAP, a class of subgroups, a name, or generators in a list or a string."""
     if isinstance(value, FiniteGroup) and value.degree == degree:
         return value
+    if gap.is_permutation_group(value):
+        value = gap.cycle_strings(value)
     if isinstance(value, ClassOfGroups):
         value = value.representative()
     if isinstance(value, str) and value.strip().lower() in GROUP_NAMES:
@@ -182,8 +184,6 @@ def read_group(value: GroupLike, degree: int) -> FiniteGroup:
     generators: Sequence
     if isinstance(value, StandardPermutations_n):
         generators = list(value.simple_reflections())
-    elif gap.is_permutation_group(value):
-        generators = [str(generator) for generator in gap.call("GeneratorsOfGroup", value)]
     elif isinstance(value, str) and value.lstrip().startswith("("):
         generators = re.split(r"(?<=\))\s*,", value)
     elif isinstance(value, list | tuple) and all(map(is_permutation_like, value)):

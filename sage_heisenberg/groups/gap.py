@@ -3,10 +3,14 @@
 from functools import lru_cache
 from typing import Any
 
+from sage.groups.perm_gps.permgroup import PermutationGroup
+from sage.interfaces.gap import GapElement as InterfaceElement
 from sage.libs.gap.element import GapElement
 from sage.libs.gap.libgap import libgap
+from sage.rings.number_field.number_field import CyclotomicField
 
 from ..kernels.combinatorics.permutations import Images
+from ..runtime.arguments import brief
 from ..runtime.threads import require_main_thread
 
 
@@ -36,13 +40,29 @@ def images_of(permutations: GapElement, degree: int) -> tuple[Images, ...]:
 
 
 def is_permutation_group(value: Any) -> bool:
-    return isinstance(value, GapElement) and bool(call("IsPermGroup", value))
+    return isinstance(value, GapElement | InterfaceElement) and bool(value.IsPermGroup())
+
+
+def cycle_strings(group: GapElement | InterfaceElement) -> list[str]:
+    """Return the generators of a permutation group."""
+    return ["".join(str(generator).split()) for generator in group.GeneratorsOfGroup()]
 
 
 def is_character(value: Any) -> bool:
     """Return whether this is a class function that knows its group, as one from a library table does not."""
     code = "chi -> IsClassFunction(chi) and HasUnderlyingGroup(UnderlyingCharacterTable(chi))"
     return isinstance(value, GapElement) and bool(call(code, value))
+
+
+def from_interface(value: Any) -> Any:
+    """Return a character from Sage's ``gap``, which runs in another process, as a class function."""
+    if not isinstance(value, InterfaceElement):
+        return value
+    if not value.IsClassFunction():
+        raise TypeError(f"{brief(value)} is not a character; take one from gap(G).Irr()")
+    domain, field = PermutationGroup(cycle_strings(value.UnderlyingGroup())), CyclotomicField(int(value.Conductor()))
+    members = (value.parent()(str(member)) for member in domain.conjugacy_classes_representatives())
+    return domain.character([field(member._operation("^", value)) for member in members])
 
 
 def character_value(character: GapElement, element: GapElement) -> Any:

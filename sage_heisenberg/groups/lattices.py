@@ -39,4 +39,5 @@ class SubgroupPoset(FinitePoset):
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         FinitePoset.__init__(self, *arguments, **options)
+        self._dual_class = SubgroupPoset
         self._element_to_vertex_dict: dict = _Vertices(self._element_to_vertex_dict)

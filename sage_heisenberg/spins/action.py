@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from sage.rings.rational_field import QQ
 
-from ..algebra.holdings import Holding
+from ..algebra.holdings import CharacterSum, Holding
 from ..exact import fields
 from ..exact.elimination import skeleton, triangularise
 from ..exact.fields import Scalar
@@ -22,7 +22,7 @@ from ..fourier.seminormal import invariant_weights
 from ..fourier.terms import Terms
 from ..fourier.transform import block_of_young_subgroup
 from ..kernels.arithmetic.modular import largest, residues
-from ..kernels.combinatorics.permutations import transposition
+from ..kernels.combinatorics.permutations import inverse, transposition
 from ..kernels.combinatorics.shapes import Shape, dimension
 from ..kernels.coupled.schur import count_words, words_of
 from ..kernels.fourier.rotations import apply_permutation
@@ -31,6 +31,7 @@ from ..runtime.limits import require_memory
 Word = tuple[int, ...]  # letters counted from 0
 Amplitudes = dict[Word, Scalar]
 _EXPANDED_DEGREE = 5
+_MOVED_WORDS = 2_000_000  # moving this many words term by term takes about a second
 
 
 def rearrangements(sorted_word: Word) -> list[Word]:
@@ -54,8 +55,10 @@ def _uses_terms(a: Holding) -> bool:
 
 
 def act(a: Holding, amplitudes: Amplitudes) -> Amplitudes:
+    if isinstance(a, CharacterSum) and a.character.degree() == 1 and not fields.is_rounded(a.field):
+        return _averaged_over_orbits(a, amplitudes)
     total: Amplitudes = defaultdict(a.field.zero)
-    if _uses_terms(a) or (a.is_listed() and len(amplitudes) <= 10):
+    if _uses_terms(a) or (a.is_listed() and len(amplitudes) <= max(10, _MOVED_WORDS // len(a.terms))):
         for word, amplitude in amplitudes.items():
             for image, value in _orbit_sum(a.terms, word):
                 total[image] += amplitude * value
@@ -66,6 +69,34 @@ def act(a: Holding, amplitudes: Amplitudes) -> Amplitudes:
         row = FieldMatrix.from_entries(a.field, 1, len(words), [component.get(w, a.field.zero()) for w in words])
         total.update(zip(words, _through_blocks(a, letter_counts(sorted_word), row).entries()))
     return total
+
+
+def _averaged_over_orbits(e: CharacterSum, amplitudes: Amplitudes) -> Amplitudes:
+    """Apply the idempotent of a character of degree 1, which needs the orbits of the words but not the group."""
+    moves = [(inverse(g), e.field(e.character._value(g))) for g in e.character._group.generators]
+    total: Amplitudes = {}
+    for start in amplitudes:
+        if start not in total:
+            phases, survives = _orbit_phases(start, moves, e.field.one())
+            overlap = sum(amplitudes[word] * fields.conjugate(phases[word]) for word in phases.keys() & amplitudes)
+            mean = overlap / len(phases) if survives else e.field.zero()
+            total |= {word: mean * phase for word, phase in phases.items()}
+    return total
+
+
+def _orbit_phases(start: Word, moves: list[tuple[Word, Scalar]], one: Scalar) -> tuple[Amplitudes, bool]:
+    """Return χ(g) for each word g·start, and whether all ways to a word agree on it."""
+    phases, reached, agree = {start: one}, [start], True
+    for count, word in enumerate(reached):
+        if count.bit_count() == 1:
+            require_memory(len(reached) * (16 * len(start) + 800), "the orbit of a word", "work with dimensions")
+        for sources, value in moves:
+            image, phase = tuple(word[site] for site in sources), value * phases[word]
+            if image not in phases:
+                phases[image] = phase
+                reached.append(image)
+            agree = agree and phases[image] == phase
+    return phases, agree
 
 
 def images_of_words(a: Holding, sorted_word: Word) -> dict[Word, Amplitudes]:

@@ -84,6 +84,19 @@ def test_classes_of_commutation_symmetries(nothing_is_expanded):
     assert even != odd and odd <= even + odd and not even <= odd
 
 
+def test_states_are_averaged_over_orbits(nothing_is_expanded):
+    V, e = SpinSpace(20), SymmetryOperators(20).character_idempotent("(1,2),(1,2,3,4,5,6,7,8,9,10)", "1a")
+    u = V.ket([1, 2] * 10)
+    assert (e * u).coefficient([1, 2] * 10) == QQ(1) / 252 and e * u in V.symmetry_class(e)
+
+
+@given(idempotents, st.lists(st.lists(st.integers(1, 3), min_size=5, max_size=5), min_size=1, max_size=4), scalars)
+def test_idempotents_act_as_their_terms_do(e, words, scalar):
+    V = SpinSpace(5, 3)
+    u = sum((scalar * V.ket(word) for word in words), A((1, 2, 3)) * V.ket(words[0]))
+    assert e * u == listed(e) * u
+
+
 def test_the_papers_idempotent_shows_its_terms():
     f = A.young_symmetrizer([[5, 4, 2, 1], [3]]).self_adjoint_generator()
     assert repr(f) == repr(listed(f)) and repr(f).count("[") == 120

@@ -5,8 +5,10 @@ from math import factorial
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from sage.combinat.partition import Partition
 from sage.matrix.constructor import matrix
 from sage.misc.persist import dumps, loads
+from sage.misc.sage_unittest import TestSuite as SageSuite
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.integer import Integer
 from sage.rings.noncommutative_ideals import Ideal_nc
@@ -76,6 +78,7 @@ def test_one_ideal(R, a):
     assert R.dimension() == span.dimension() == sum(m * s.dimension() for s, m in R.multiplicities().items())
     assert (a in R) == (span.ambient_module()(coefficients(a)) in span) == (not R.reduce(a))
     assert e.is_idempotent() and e.has_property_S() and space(A.ideal(e, side=R.side())) == span
+    assert len(R.basis()) == R.dimension() and span.span([coefficients(b) for b in R.basis()]) == span
     parts = R.decompose()
     assert all(part.is_minimal() and part.side() == R.side() for part in parts)
     assert sum(parts, A.ideal(side=R.side())) == R and sum(part.dimension() for part in parts) == R.dimension()
@@ -106,6 +109,10 @@ def test_an_ideal_does_not_depend_on_its_generators():
     z = A.central_idempotent([2, 1])
     assert len({z * A, A * z, A * y * A, A * (y * A), A.ideal(y), A.principal_ideal(y)}) == 1
     assert y * A != SymmetryOperators(4).one() * SymmetryOperators(4) and y * A != y and "y" not in y * A
+
+
+def test_sages_test_suite():
+    SageSuite(FACTORS[0] * A).run(raise_on_failure=True)
 
 
 def test_products():
@@ -157,6 +164,13 @@ def test_operators_on_few_sites_need_no_large_block(side):
 
 def by_blocks(a):
     return a.parent().from_blocks(a.fourier())
+
+
+def test_a_young_symmetrizer_needs_only_its_own_block():
+    B = SymmetryOperators(8)
+    y = B.young_symmetrizer([[1, 2, 3, 4, 5, 6, 8], [7]])
+    assert (y * 7 / factorial(8)).is_idempotent() and (y * B).multiplicities() == {Partition([7, 1]): 1}
+    assert y * B((1, 2)) in y * B and B((1, 7)) * y not in y * B and list(y._holding._known) == [(7, 1)]
 
 
 def test_ideals_of_many_sites():

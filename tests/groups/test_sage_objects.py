@@ -6,6 +6,7 @@ from sage.combinat.permutation import Permutations
 from sage.combinat.symmetric_group_representations import SymmetricGroupRepresentation
 from sage.groups.perm_gps.permgroup import PermutationGroup
 from sage.groups.perm_gps.permgroup_named import AlternatingGroup, DihedralGroup, SymmetricGroup
+from sage.interfaces.gap import gap
 from sage.libs.gap.libgap import libgap
 from sage.misc.persist import dumps, loads
 
@@ -34,6 +35,13 @@ def test_characters_alone():
     assert {A.character_idempotent(chi) for chi in G.Irr()} == set(A.character_idempotents("(2,4,5)"))
     assert [A.character_idempotent(chi) for chi in A.characters(G)] == A.character_idempotents(G)
     assert A.character_idempotent(A.commutation_symmetry({(1, 2): -1})) == (1 - A((1, 2))) / 2
+
+
+@pytest.mark.long
+def test_characters_of_the_gap_process():
+    G = GROUPS[1]
+    assert {A.character_idempotent(chi) for chi in gap(G).Irr()} == set(A.character_idempotents(gap(G)))
+    assert A.character_idempotent(G, gap(G).Irr()[1]) == A.character_idempotent(G, "1a")
 
 
 def test_partitions():
@@ -80,7 +88,7 @@ def test_a_class_of_subgroups_stands_for_its_representative():
 def test_the_lattice_knows_its_members_however_they_were_built():
     L = subgroup_lattice(4, False)
     swap = PermutationGroup([[(2, 4)]], domain=[4, 2])
-    for lattice in (L, loads(dumps(L))):
+    for lattice in (L, L.dual(), loads(dumps(L))):
         assert all(G in lattice for G in (SymmetricGroup(4), SymmetricGroup(3), DihedralGroup(4), swap))
         assert not any(G in lattice for G in (SymmetricGroup(5), 3, SymmetricGroup(["a", "b"])))
     assert L(SymmetricGroup(4)) == L.top() and L.is_less_than(swap, DihedralGroup(4))
