@@ -10,6 +10,8 @@ from ..groups.finite_groups import FiniteGroup
 from ..groups.permutations import cycle_string, list_shapes
 from ..kernels.combinatorics.shapes import dimension
 from ..runtime.arguments import brief, read_letters
+from ..runtime.limits import affordable
+from ..runtime.machine import usable_cores
 from ..runtime.tasks import Folder, run_parts
 from .decomposition import projections, ranks_of_idempotent, require_parts, split_character_block
 from .encoding import encode_holding
@@ -18,7 +20,11 @@ from .holdings import CharacterSum
 from .subgroup_classes import SubgroupClass, subgroup_classes
 
 _CLASSES_PER_PART = 20
-_WORK_FOR_WORKERS = 10**7
+# Two workers slow the dihedral group in S_13 on two letters (10^7 coordinates), and speed up that in S_10 (2 · 10^7).
+_WORK_FOR_WORKERS = 15_000_000
+_KEEPING_FACTOR = 4  # multiplying parts out and encoding them takes longer than the proof
+_WORKER_BYTES = 450_000_000  # Sage, GAP and Numba at rest
+_BYTES_PER_COORDINATE = 100
 
 
 def subgroup_survey(
@@ -95,8 +101,11 @@ class VerifiedDecompositions:
         self.families = sorted(families, key=_work, reverse=True)  # short ones last, so that workers end together
 
     def pays_for_workers(self) -> bool:
-        """Return whether the job is long beside the seconds in which a process starts."""
-        return len(self.families) > 1 and sum(map(_work, self.families)) > _WORK_FOR_WORKERS
+        """Return whether the job is long beside the seconds in which a process starts, and all of them fit."""
+        works = list(map(_work, self.families))
+        factor = _KEEPING_FACTOR if self.keep else 1
+        memory = sum(_WORKER_BYTES + factor * _BYTES_PER_COORDINATE * work for work in works[: usable_cores()])
+        return len(works) > 1 and factor * sum(works) > _WORK_FOR_WORKERS and affordable(memory)
 
     def run(self, executor: Executor | None = None, checkpoint: Folder | None = None) -> dict[BlockName, Any]:
         """Return for each block the ``count`` of its parts and, if they are kept, the encoded ``parts``."""

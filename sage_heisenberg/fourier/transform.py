@@ -95,7 +95,9 @@ def character_block(character: Character, shape: Shape) -> LongMatrix:
 
     def by_elements(prime: int) -> dict[Shape, np.ndarray]:
         members, positions = classes.members()
-        return {shape: apply_sums(shape, members, residues(numerators, prime)[positions], identity, prime)}
+        weights = residues(numerators, prime)[positions]
+        present = weights.any(axis=1)
+        return {shape: apply_sums(shape, members[present], weights[present], identity, prime)}
 
     def by_classes(prime: int) -> dict[Shape, np.ndarray]:
         members = apply_sums(shape, np.array(classes.representatives), residues(class_sums, prime), identity, prime)

@@ -155,6 +155,10 @@ def test_the_job_stops_at_a_wrong_split(monkeypatch):
         VerifiedDecompositions(read_group("dihedral", 6), None, keep=False).run()
 
 
-def test_only_long_jobs_ask_for_workers():
-    short, lengthy = (VerifiedDecompositions(read_group("dihedral", N), 2, keep=False) for N in (10, 14))
-    assert lengthy.pays_for_workers() and not short.pays_for_workers()
+@pytest.mark.parametrize(
+    ("degree", "memory", "wanted"), [(14, "50GB", True), (10, "50GB", False), (14, "400MB", False)]
+)
+def test_only_long_jobs_with_room_ask_for_workers(degree, memory, wanted, monkeypatch):
+    job = VerifiedDecompositions(read_group("dihedral", degree), 2, keep=False)
+    monkeypatch.setenv("SAGE_HEISENBERG_MEMORY", memory)
+    assert job.pays_for_workers() == wanted

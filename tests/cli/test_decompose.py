@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from sage_heisenberg import SymmetryOperators, load_result
 from sage_heisenberg.cli.main import main
 
 
@@ -46,6 +47,15 @@ def test_eight_sites_fit_a_screen(run, group):
     lines = run(f"--sites 8 --group {group}").splitlines()
     assert len(lines) <= 36 and max(map(len, lines)) <= 80
     assert sum(line.startswith("shape") for line in lines) == 1
+
+
+def test_workers_and_checkpoints_save_the_same_parts(run, tmp_path):
+    line = f"--sites 5 --group cyclic --json --checkpoint {tmp_path / 'done'}"
+    counted = run(line)
+    assert run(f"{line} --jobs 2 --output {tmp_path / 'parts.json'}") == counted == run(line)
+    A = SymmetryOperators(5)
+    expected = {chi.label(): A.character_idempotent("cyclic", chi).decompose() for chi in A.characters("cyclic")}
+    assert load_result(tmp_path / "parts.json") == expected
 
 
 def test_values_stand_below_the_table(run):
