@@ -65,7 +65,7 @@ class InheritedByRings(Parent):
     tensor = tensor_square = _refusal(_NO_TENSORS)
     is_integrally_closed = zeta_order = _refusal(_NOT_COMMUTATIVE)
     magma_generators = semigroup_generators = _refusal(_INFINITE_MONOID)
-    representation = regular_representation = trivial_representation = _refusal(_INFINITE_MONOID)
+    regular_representation = trivial_representation = _refusal(_INFINITE_MONOID)
     twisted_invariant_module = _refusal("use the ideal of character_idempotent(G, chi), which is that module")
     free_module = _refusal("use to_vector() and from_vector() for the coordinates of an operator")
     has_standard_involution = _refusal("Sage decides this for quaternion algebras only; see star() and adjoint()")
@@ -177,7 +177,7 @@ class InheritedByOperators(AlgebraElement):
 
 
 class InheritedByIdeals(Ideal_nc):
-    absolute_norm = norm = associated_primes = embedded_primes = minimal_associated_primes = _refusal(_NOT_COMMUTATIVE)
+    absolute_norm = associated_primes = embedded_primes = minimal_associated_primes = _refusal(_NOT_COMMUTATIVE)
     is_primary = is_prime = primary_decomposition = free_resolution = graded_free_resolution = _refusal(
         _NOT_COMMUTATIVE
     )

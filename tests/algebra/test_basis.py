@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from sage.categories.algebras import Algebras
 from sage.categories.algebras_with_basis import AlgebrasWithBasis
+from sage.combinat.free_module import CombinatorialFreeModule
 from sage.combinat.symmetric_group_algebra import SymmetricGroupAlgebra
 from sage.combinat.symmetric_group_representations import SymmetricGroupRepresentation
 from sage.combinat.tableau import StandardTableaux
@@ -119,6 +120,7 @@ ARGUMENTS = {
         "linear_combination": [[(e, 2)]],
         "matrix_unit": [[[1, 2], [3]]] * 2,
         "product_on_basis": [p, p],
+        "representation": [CombinatorialFreeModule(QQ, [0]), lambda a, key: None],
         "sum_of_monomials": [[p, one]],
         "sum_of_terms": [[(p, 2)]],
         "young_symmetrizer": [[[1, 2], [3]]],

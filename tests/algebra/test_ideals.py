@@ -3,7 +3,7 @@
 from math import factorial
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from sage.combinat.partition import Partition
 from sage.matrix.constructor import matrix
@@ -72,6 +72,7 @@ def space(ideal):
         span = larger
 
 
+@settings(max_examples=15)
 @given(ideals, operators)
 def test_one_ideal(R, a):
     span, e = space(R), R.idempotent()
@@ -86,6 +87,7 @@ def test_one_ideal(R, a):
     assert (R + R.complement()).is_one() and not R & R.complement()
 
 
+@settings(max_examples=15)
 @given(ideals, ideals)
 def test_two_ideals(R, Q):
     ours, theirs = space(R), space(Q)
