@@ -39,11 +39,13 @@ from .groups.characters import Character
 from .kernels.lanczos import ConvergenceError
 from .models.eigenstates import Eigenstate, GroundLevel
 from .models.heisenberg import HeisenbergModel
+from .models.laboratory import Laboratory
 from .models.lattices import HeisenbergLattice, HeisenbergRing
 from .models.levels import Level
 from .models.sectors import Sector
 from .models.spectra import Spectrum
 from .models.spectral_functions import SpectralFunction
+from .models.thermodynamics import Thermodynamics
 from .plots.levels import plot_spectrum, plot_tower
 from .plots.response import plot_spectral_function
 from .plots.subgroups import plot_lattice
@@ -63,6 +65,7 @@ __all__ = [
     "HeisenbergLattice",
     "HeisenbergModel",
     "HeisenbergRing",
+    "Laboratory",
     "Level",
     "OperatorIdeal",
     "PermutationBasis",
@@ -75,6 +78,7 @@ __all__ = [
     "SymmetryClass",
     "SymmetryOperator",
     "SymmetryOperators",
+    "Thermodynamics",
     "TooLargeError",
     "YoungRepresentation",
     "commutation_symmetries_of_shape",

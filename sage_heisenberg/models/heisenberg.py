@@ -41,6 +41,7 @@ from .levels import sage_wave_vectors
 from .sectors import Sector
 from .selectors import choose_cut, choose_shape, labels_with_momentum, shapes_up_to
 from .spectra import Spectrum
+from .thermodynamics import Thermodynamics, solve_thermodynamics
 
 
 class HeisenbergModel(SageObject):
@@ -399,6 +400,25 @@ class HeisenbergModel(SageObject):
             require_plausible(model, shapes[0])
         request = Request(None if momentum is None else labels_with_momentum(model, momentum), count, bool(exact))
         return Spectrum(model, find_levels(model, shapes, request, read_algorithm(algorithm), executor, checkpoint))
+
+    def thermodynamics(
+        self, samples: Any = None, seed: Any = 0, *, executor: Executor | None = None, checkpoint: Folder | None = None
+    ) -> Thermodynamics:
+        """
+        Return the thermodynamic quantities: exact if the whole spectrum is cheap, and otherwise sampled.
+
+        INPUT:
+
+        - ``samples`` -- the number of random vectors in the sector of most weight; if given, the result is sampled
+        - ``seed`` -- of the random vectors
+        - ``executor``, ``checkpoint`` -- as for :meth:`spectrum`; each sector is one part
+
+        EXAMPLES::
+
+            sage: HeisenbergRing(16).thermodynamics().specific_heat(1)  # abs tol 1e-8
+            3.018401046
+        """
+        return solve_thermodynamics(self._model, samples, seed, executor, checkpoint)
 
     def tower(
         self,

@@ -16,9 +16,10 @@ from ..runtime.arguments import counted
 from ..solvers.results import Found
 from .eigenstates import public_shape
 from .levels import Level, momenta_of, parity_of, sage_wave_vectors, wave_vectors_of
+from .quantities import ThermalQuantities
 
 
-class Spectrum(SageObject, Sequence):
+class Spectrum(ThermalQuantities, SageObject, Sequence):
     r"""
     A sequence of :class:`Level` in ascending order.
 
@@ -102,62 +103,3 @@ class Spectrum(SageObject, Sequence):
             raise ValueError("thermodynamics needs every level; call spectrum() without spin, momentum or lowest")
         spins = [float(level.spin) for level in self] if self._model.letters == 2 else None
         return Ensemble([float(level.energy) for level in self], [level.degeneracy for level in self], spins)
-
-    def energy(self, temperature: Any, field: Any = 0) -> Any:
-        """
-        Return the mean energy.
-
-        EXAMPLES::
-
-            sage: HeisenbergRing(4).spectrum().energy(1e-300)  # abs tol 1e-12
-            -2.0
-        """
-        return self._ensemble.evaluate("energy", temperature, field)
-
-    def specific_heat(self, temperature: Any, field: Any = 0) -> Any:
-        """
-        Return the derivative of the mean energy by the temperature.
-
-        EXAMPLES::
-
-            sage: HeisenbergRing(4).spectrum().specific_heat([0, 1/2]).round(4).tolist()
-            [0.0, 1.8464]
-        """
-        return self._ensemble.evaluate("specific_heat", temperature, field)
-
-    def entropy(self, temperature: Any, field: Any = 0) -> Any:
-        """
-        Return the entropy.
-
-        EXAMPLES:
-
-        The ring of three sites has four ground states::
-
-            sage: float(RDF(HeisenbergRing(3).spectrum().entropy(0)).exp())  # abs tol 1e-12
-            4.0
-        """
-        return self._ensemble.evaluate("entropy", temperature, field)
-
-    def magnetisation(self, temperature: Any, field: Any = 0) -> Any:
-        """
-        Return the mean of `S_z`, for `K = 2`.
-
-        EXAMPLES::
-
-            sage: HeisenbergRing(4).spectrum().magnetisation(1/100, field=10)  # abs tol 1e-12
-            2.0
-        """
-        return self._ensemble.evaluate("magnetisation", temperature, field)
-
-    def susceptibility(self, temperature: Any, field: Any = 0) -> Any:
-        """
-        Return the derivative of the :meth:`magnetisation` by the field, for `K = 2`.
-
-        EXAMPLES:
-
-        Curie's law gives `N / 4T` at high temperature::
-
-            sage: 10^6 * HeisenbergRing(4).spectrum().susceptibility(10^6)  # abs tol 1e-5
-            1.0
-        """
-        return self._ensemble.evaluate("susceptibility", temperature, field)

@@ -20,7 +20,11 @@ _ENTRY, _FLOAT = 4e-10, 2.5e-10  # using one entry, and its share for each float
 _STEPS_PER_PROJECTION = 8
 _DENSE_ENTRIES = 250_000  # in a sector's basis; up to here a dense solve takes a few milliseconds
 _STEPS_PER_LEVEL = 30  # with fewer dimensions than this for each level, a dense solve finds them all sooner
+_CUBE = 8e-11  # all eigenvalues of a dense matrix, for each cube of its size: chi-t-five-spins
+_SKETCH = 4e-10  # the sketches of a shape, for each site and each square of its size: spectrum-18
+_SOLVES_PER_SECTOR = 20  # its exact levels and its samples
 
+CHEAP_SECONDS = 30  # thermodynamics is exact if the whole spectrum takes less
 SYMMETRY_SECONDS = 0.25  # to find a symmetry group and its characters: sector-triangular-27
 
 
@@ -59,3 +63,23 @@ def is_sketch_cheaper(size: int, order: int, levels: int) -> bool:
     """Return whether all levels of a shape cost less than a few found iteratively: spectrum-18."""
     shared_by_characters = 30 * order if order <= 500 else 0  # a long ring's group makes the blocks small
     return size <= 2000 + 60 * levels + shared_by_characters
+
+
+def dense_spectrum_seconds(model: Hamiltonian, sizes: list[int]) -> float:
+    """The sizes are those of all shapes."""
+    return sum(min(size, 10**30) ** 3 for size in sizes) * _CUBE * (1 if model.is_real else 4)
+
+
+def sketched_spectrum_seconds(model: Hamiltonian, sizes: list[int]) -> float:
+    walks = sum(min(size, 10**30) ** 2 for size in sizes) * model.degree * _SKETCH
+    return SYMMETRY_SECONDS + walks + 3 * dense_spectrum_seconds(model, sizes) / model.group.order**2
+
+
+def may_gain_by_orbits(basis: CoupledBasis) -> bool:
+    """Return whether sampling a shape takes long enough to repay the look at its symmetry."""
+    return _SOLVES_PER_SECTOR * coupled_seconds(basis) > 4 * SYMMETRY_SECONDS
+
+
+def are_orbits_sampled_sooner(whole: CoupledBasis, bases: list[OrbitBasis]) -> bool:
+    """Each irreducible has exact levels of its own, so that together they need fewer samples: thermal-kagome-24."""
+    return len(bases) > 2 and orbit_seconds(bases) < 2 * coupled_seconds(whole)
