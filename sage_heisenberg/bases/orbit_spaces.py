@@ -51,8 +51,10 @@ class Functions:
         return np.where(abs(projectors) > 1e-13, projectors, 0)
 
     @cached_property
-    def _real_projectors(self) -> np.ndarray:
-        return as_real(self.projectors, self.dtype)
+    def _constraints(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        special, kinds = self.orbits.special, self.orbits.kinds
+        constrains = self.projectors.trace(axis1=1, axis2=2).real < self.degree - 0.5
+        return special[constrains[kinds[special]]], kinds, as_real(self.projectors, self.dtype)
 
     def columns(self) -> np.ndarray:
         """Return an orthonormal basis."""
@@ -66,7 +68,7 @@ class Functions:
 
     def confine(self, vector: np.ndarray) -> np.ndarray:
         """Project in place."""
-        multiply_rows(vector.view(float), self.orbits.special, self.orbits.kinds, self._real_projectors)
+        multiply_rows(vector.view(float), *self._constraints)
         return vector
 
 
@@ -80,12 +82,12 @@ class TableOperator:
         self._matrices = as_real(labelled.reshape(-1, source.degree, source.degree), source.dtype)
 
     def add_product(self, source: np.ndarray, target: np.ndarray, scratch: np.ndarray) -> None:
-        self._table.add_product(self._matrices, source.view(float), target.view(float), scratch.view(float))
+        self._table.add_product(self._matrices, source.view(float), target.view(float))
 
     def __matmul__(self, vector: np.ndarray) -> np.ndarray:
-        source: np.ndarray = np.ascontiguousarray(vector, self._source.dtype)
+        source: np.ndarray = np.require(vector, self._source.dtype, "CW")
         target = np.zeros(len(self._table.rows) * self._source.degree, source.dtype)
-        self.add_product(source, target, np.empty_like(source))
+        self.add_product(source, target, source)
         return target
 
 

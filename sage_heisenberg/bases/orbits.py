@@ -62,7 +62,7 @@ class _Casimir(Excess):
         for up, down in zip(self._raising, self._lowering):
             raised = up @ source
             raised *= factor / self._gap
-            down.add_product(raised, target, np.empty_like(raised))
+            down.add_product(raised, target, scratch)
         if self._own:
             target -= factor * self._own / self._gap * source
         self._basis.functions.confine(target)

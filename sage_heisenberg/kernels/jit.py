@@ -13,9 +13,9 @@ from ..runtime.garbage import collector_paused
 from .cache import KernelCache
 
 
-def kernel(function: Callable[..., Any], liberties: tuple[str, ...] = ("contract",)) -> Callable[..., Any]:
+def kernel(function: Callable[..., Any], liberties: tuple[str, ...] = ("contract",), **options: bool) -> Callable[..., Any]:
     """Compile on first use, without the GIL, and cache the code if any cache folder is writable."""
-    dispatcher = njit(nogil=True, error_model="numpy", fastmath=set(liberties))(function)
+    dispatcher = njit(nogil=True, error_model="numpy", fastmath=set(liberties), **options)(function)
     if dispatcher is function:  # NUMBA_DISABLE_JIT leaves it as it is
         return function
     with suppress(RuntimeError, OSError):
@@ -38,6 +38,16 @@ def _away_from_signals(compile_for: Callable[[Any], Any], signature: Any) -> Any
 def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a kernel that may reorder its sums, without which they cannot be vectorised."""
     return kernel(function, ("contract", "reassoc"))
+
+
+def lean_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a kernel that allocates nothing. It then counts no references, which in an inner loop cost the most."""
+    return kernel(function, _nrt=False)
+
+
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Mark a step that is written into each kernel that calls it."""
+    return njit(inline="always")(function)
 
 
 def tuple_kernel(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -4,8 +4,10 @@ import os
 import resource
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from math import ceil
 from pathlib import Path, PurePosixPath
+from time import monotonic
 
 _PROCESS = Path("/proc/self")
 _MEMORY_FILES = ("memory.max", "memory.high", "memory.limit_in_bytes")  # the last is that of cgroups v1
@@ -29,15 +31,19 @@ def usable_memory() -> int:
     """Return the least number of bytes that the machine, the control groups and the resource limits allow."""
     page = os.sysconf("SC_PAGE_SIZE")
     bounds = [page * os.sysconf("SC_PHYS_PAGES")]
-    for folder in _control_groups("memory"):
-        for name in _MEMORY_FILES:
-            bounds += _numbers(folder / name)
+    bounds += _memory_of_groups(_PROCESS, int(monotonic()))
     for kind, field in _USAGE_FIELDS.items():
         limit = resource.getrlimit(kind)[0]
         if limit != resource.RLIM_INFINITY:
             usage = _numbers(_PROCESS / "statm")
             bounds.append(max(limit - page * usage[field], 0) if usage else limit)
     return min(bounds)
+
+
+@lru_cache(maxsize=1)
+def _memory_of_groups(process: Path, second: int) -> list[int]:
+    """Every solve asks, so the files are read once a second."""
+    return [size for folder in _control_groups("memory") for name in _MEMORY_FILES for size in _numbers(folder / name)]
 
 
 def _control_groups(controller: str) -> Iterator[Path]:

@@ -17,6 +17,7 @@ from .results import Accuracy, Eigenpair, Solved
 
 _LIFTS = [0.0, *(0.007 * 4.1**k for k in range(6))]  # in the unit of energy; the last is above the whole spectrum
 _KEPT_BYTES = 4e8  # of rough Lanczos vectors, which spare the proof of a shape its second pass
+_PROVING_TOLERANCE = 1e-5  # with a larger residual, a state is still a mixture of shapes
 _STANDARD = Accuracy()
 
 
@@ -76,11 +77,12 @@ class _Iteration:
     def _next(self, locked: list[np.ndarray], ceiling: float) -> Eigenpair | None:
         """Return the lowest state of the wanted shape that is orthogonal to the locked ones."""
         excess = None if self._basis.has_guess and not locked else self._basis.excess
+        tolerance = min(self._accuracy.tolerance, 1 if excess is None else _PROVING_TOLERANCE)
         while self._lifts:
             lift = self._lifts[0]
             lanczos = self._lanczos(locked, lift)
             lanczos.room = 0 if excess is None else min(_KEPT_BYTES, memory_limit() / 20)
-            ritz = lanczos.lowest(*self._accuracy, ceiling)
+            ritz = lanczos.lowest(tolerance, self._accuracy.max_iterations, ceiling)
             if not locked and not lift:
                 self.floor = ceiling if ritz is None else ritz.value
             if ritz is None:

@@ -7,10 +7,9 @@ matrices of gates on its neighbouring sites. Tableaux and spins differ in these 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ..combinatorics.shapes import Shape, dimension, levels_below
 from ..combinatorics.tableaux import skew_tableaux, young_coefficients
@@ -19,11 +18,19 @@ from .recoupling import between, couplings, gate
 Gate = tuple[int, int]  # the first of two neighbours, and 0 for their exchange or else a power of S·S
 
 
+class Rows(NamedTuple):
+    """A sparse matrix as SciPy stores it. Building one of SciPy's costs more than using a small gate."""
+
+    data: np.ndarray
+    indices: np.ndarray
+    indptr: np.ndarray
+
+
 class Stretch(ABC):
     starts: np.ndarray  # for each path: where its completions begin among the whole paths to its end
 
     @abstractmethod
-    def step(self, step: Gate) -> tuple[sparse.csr_matrix, "Stretch"]:
+    def step(self, step: Gate) -> tuple[Rows, "Stretch"]:
         """Return a gate's matrix, and the stretch that numbers its rows: an exchange may move a spin."""
 
 
@@ -53,14 +60,16 @@ class _Tableaux(Stretch):
         self._table, self._degree = skew_tableaux(shape, inner), sum(shape)
         self.starts = self._table.starts
 
-    def step(self, step: Gate) -> tuple[sparse.csr_matrix, Stretch]:
+    def step(self, step: Gate) -> tuple[Rows, Stretch]:
         diagonal, exchange = young_coefficients(self._degree, 0)
         axial, partner = self._table.axial[step[0]], self._table.partner[step[0]]
         rows = np.arange(len(axial), dtype=np.int32)
-        present = np.stack([rows >= 0, partner != rows], axis=1)
         values, columns = np.stack([diagonal[axial], exchange[axial]], axis=1), np.stack([rows, partner], axis=1)
+        behind = partner < rows  # columns ascend
+        values[behind], columns[behind] = values[behind, ::-1], columns[behind, ::-1]
+        present = np.stack([rows >= 0, partner != rows], axis=1)
         ends = np.append(0, np.cumsum(1 + present[:, 1]))
-        return sparse.csr_matrix((values[present], columns[present], ends), (len(rows),) * 2), self
+        return Rows(values[present], columns[present], ends), self
 
 
 class YoungChain(Chain):
@@ -149,10 +158,10 @@ class SpinPaths(Stretch):
         starts += self._offsets(k, before, old) + self._offsets(k + 1, old, after)
         return rows, np.searchsorted(self.starts, starts), values[rows, choices], new
 
-    def step(self, step: Gate) -> tuple[sparse.csr_matrix, Stretch]:
+    def step(self, step: Gate) -> tuple[Rows, Stretch]:
         rows, columns, values, new = self.entries(step, exact=False)
         ends = np.searchsorted(rows, np.arange(len(self.starts) + 1))
-        return sparse.csr_matrix((values, columns, ends), (len(self.starts),) * 2), new
+        return Rows(values, columns, ends), new
 
 
 spin_paths = lru_cache(maxsize=512)(SpinPaths)

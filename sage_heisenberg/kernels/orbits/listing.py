@@ -7,7 +7,7 @@ value that it can still take, its slack, and turns back as soon as one is negati
 import numpy as np
 
 from ...runtime.threads import for_each
-from ..jit import kernel
+from ..jit import kernel, lean_kernel
 from .words import Packing, Weight, letter_at
 
 _LEAVES = 2**17  # below one prefix, at most; Ctrl-C is seen between two batches of them
@@ -111,7 +111,7 @@ def stabilisers(
     return table[:, 0].astype(np.int64), table[:, 1:]
 
 
-@kernel
+@lean_kernel
 def follow(
     words: np.ndarray, row: int, layout: np.ndarray, rows: np.ndarray, letters: np.ndarray, sums: np.ndarray
 ) -> None:
@@ -123,7 +123,7 @@ def follow(
             add_multiple(sums, rows, site, change)
 
 
-@kernel
+@lean_kernel
 def add_multiple(sums: np.ndarray, rows: np.ndarray, row: int, factor: int) -> None:
     # Most processors have no vector product of long integers.
     for _ in range(factor):

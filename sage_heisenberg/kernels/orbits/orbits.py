@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import kernel, lean_kernel
 from ..simd import LANES, prefetch_entry
 from .listing import least_words, stabilisers
 from .words import CODE_BITS, Packing, Weight, letter_at, place_values
@@ -56,6 +56,7 @@ class Orbits:
         self.kinds[self.special] = kinds + 1
         # With the scalar product of all words, a function's value on an orbit counts as often as that has members.
         self.lengths = np.sqrt(self.order / self.stabilisers.sum(axis=1))
+        self.shortfalls = self.lengths[0] / self.lengths[kinds + 1]
 
     def sums(self, table: np.ndarray) -> np.ndarray:
         """Return Σ table[site, letter] for each word."""
@@ -93,13 +94,13 @@ def _fold(words: np.ndarray, layout: np.ndarray, table: np.ndarray, multiply: bo
     return results
 
 
-@kernel
+@lean_kernel
 def first_slot(code: int, slots: np.ndarray) -> int:
     mixed = np.uint64(code ^ (code >> 29)) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(32)
     return 2 * np.int64(mixed * np.uint64(len(slots) // 2) >> np.uint64(32))  # type: ignore[return-value]
 
 
-@kernel
+@lean_kernel
 def find_slot(code: int, slot: int, slots: np.ndarray) -> int:
     """Return the slot that holds this code, or else the empty one that would."""
     while slots[np.uint64(slot)] != code + 1 and slots[np.uint64(slot)] != 0:

@@ -5,13 +5,13 @@ move's amplitude. The table knows no representation: a product is given one matr
 """
 
 from math import gcd
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...runtime.progress import track
 from ...runtime.threads import for_each, thread_count
-from ..jit import kernel
+from ..jit import inlined, kernel, lean_kernel
 from ..simd import extremes, load_like, multiply_add, prefetch_entry, spread_like, store
 from .listing import add_multiple, follow
 from .moves import Moves
@@ -89,7 +89,7 @@ class Table:
             self._chunks[start] = chunk
         return chunk
 
-    def add_product(self, matrices: np.ndarray, source: np.ndarray, target: np.ndarray, scratch: np.ndarray) -> None:
+    def add_product(self, matrices: np.ndarray, source: np.ndarray, target: np.ndarray) -> None:
         """Add the product to ``target``. Vectors are flat real arrays, with one short run for each orbit.
 
         An entry with the label l multiplies its run, as a row, by ``matrices[l]``. Runs are scaled by the
@@ -99,21 +99,21 @@ class Table:
         lanes = width if width in _UNROLLED else gcd(width, 4)
         model, blocks = (0,) * lanes, None if width in _UNROLLED else width // lanes
         flat, rows, columns = matrices.reshape(-1), self.rows, self.columns
-        values, scales = source, rows.lengths / columns.lengths[0]
-        if len(columns.special):
-            values = scratch
-            np.copyto(values, source)
-            _rescale(values, width, columns.special, columns.kinds, columns.lengths[0] / columns.lengths)
-        own = source if rows is columns else source[:0]
+        scales, runs = rows.lengths / columns.lengths[0], source.reshape(-1, width)
 
         def multiply(start: int) -> None:
-            _multiply(*self._chunk(start), start, flat, values, own, target, rows.kinds, scales, model, blocks)
+            _multiply(*self._chunk(start), start, flat, source, rows is columns, target, rows.kinds, scales, model, blocks)
 
         building = len(self._chunks) < len(self._starts)
         # A long table is built in batches, between which the main thread can show progress.
         batches = [self._starts[k : k + 16 * thread_count()] for k in range(0, len(self._starts), 16 * thread_count())]
-        for batch in track(batches, "table") if building and len(batches) > 1 else [self._starts]:
-            for_each(multiply, batch, self._work * width * (40 if building else 2))
+        unscaled = runs[columns.special]
+        try:
+            runs[columns.special] = unscaled * columns.shortfalls[:, None]  # in place, since these rows are few
+            for batch in track(batches, "table") if building and len(batches) > 1 else [self._starts]:
+                for_each(multiply, batch, self._work * width * (40 if building else 2))
+        finally:
+            runs[columns.special] = unscaled
 
 
 @kernel
@@ -185,13 +185,6 @@ def _fill(
 
 
 @kernel
-def _rescale(values: np.ndarray, width: int, rows: np.ndarray, kinds: np.ndarray, scales: np.ndarray) -> None:
-    for row in rows:
-        for k in range(width):
-            values[row * width + k] *= scales[kinds[row]]
-
-
-@kernel
 def multiply_rows(values: np.ndarray, rows: np.ndarray, kinds: np.ndarray, matrices: np.ndarray) -> None:
     """Multiply the runs of some rows, in place, by the matrices of their kinds."""
     width = matrices.shape[1]
@@ -204,7 +197,7 @@ def multiply_rows(values: np.ndarray, rows: np.ndarray, kinds: np.ndarray, matri
                 values[row * width + b] += old[a] * matrices[kinds[row], a, b]
 
 
-@kernel
+@lean_kernel
 def _multiply(
     ends: np.ndarray,
     diagonal: np.ndarray,
@@ -213,7 +206,7 @@ def _multiply(
     first: int,
     matrices: np.ndarray,
     values: np.ndarray,
-    own: np.ndarray,
+    is_square: bool,
     target: np.ndarray,
     kinds: np.ndarray,
     scales: np.ndarray,
@@ -221,23 +214,39 @@ def _multiply(
     blocks: int | None,
 ) -> None:
     """A run is as long as ``model``, or so many ``blocks`` of that length."""
-    lanes, start = len(model), np.uint32(0)
+    lanes, start, zero = len(model), 0, spread_like(0.0, model)
     width = lanes if blocks is None else lanes * blocks
     for row in range(len(ends)):
+        stop = np.int64(ends[row])
         for lane in range(0, width, lanes):
-            total = spread_like(0.0, model)
-            for k in range(start, ends[row]):
-                prefetch_entry(values, np.int64(targets[np.uint64(k + _AHEAD)]) * width)
-                column = np.int64(targets[np.uint64(k)]) * width
-                matrix = np.int64(labels[np.uint64(k)]) * width * width + lane
-                term = total if width == 1 else spread_like(0.0, model)  # a sum of its own does not wait for the last
-                for j in range(width):
-                    factor = spread_like(values[np.uint64(column + j)], model)
-                    term = multiply_add(factor, load_like(matrices, matrix + j * width, model), term)
-                total = term if width == 1 else multiply_add(spread_like(1.0, model), term, total)
-            place, scale = (first + row) * width + lane, spread_like(scales[kinds[first + row]], model)
-            total = multiply_add(scale, total, load_like(target, place, model))
-            if len(own):
-                total = multiply_add(spread_like(diagonal[row], model), load_like(own, place, model), total)
-            store(target, place, total)
-        start = ends[row]
+            place = (first + row) * width + lane
+            even = multiply_add(spread_like(diagonal[row], model), load_like(values, place, model), zero) if is_square else zero
+            odd = zero  # two sums, so that neither waits for the last term
+            for k in range(start, stop - 1, 2):
+                even = _add_entry(targets, labels, k, matrices, values, width, lane, model, even)
+                odd = _add_entry(targets, labels, k + 1, matrices, values, width, lane, model, odd)
+            if (stop - start) & 1:
+                even = _add_entry(targets, labels, stop - 1, matrices, values, width, lane, model, even)
+            scale = spread_like(scales[kinds[first + row]], model)
+            store(target, place, multiply_add(scale, even, multiply_add(scale, odd, load_like(target, place, model))))
+        start = stop
+
+
+@inlined
+def _add_entry(
+    targets: np.ndarray,
+    labels: np.ndarray,
+    k: int,
+    matrices: np.ndarray,
+    values: np.ndarray,
+    width: int,
+    lane: int,
+    model: tuple,
+    total: Any,
+) -> Any:
+    prefetch_entry(values, np.int64(targets[np.uint64(k + _AHEAD)]) * width)
+    column, matrix = np.int64(targets[np.uint64(k)]) * width, np.int64(labels[np.uint64(k)]) * width * width + lane
+    for j in range(width):
+        factor = spread_like(values[np.uint64(column + j)], model)
+        total = multiply_add(factor, load_like(matrices, matrix + j * width, model), total)
+    return total

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import lean_kernel
 
 CODE_BITS = 61
 
@@ -68,12 +68,12 @@ class Packing:
         return letters
 
 
-@kernel
+@lean_kernel
 def letter_at(words: np.ndarray, row: int, layout: np.ndarray, site: int) -> int:
     return np.int64(words[row, layout[site, 0]] >> layout[site, 1] & layout[site, 2])  # type: ignore[return-value]
 
 
-@kernel
+@lean_kernel
 def _unpack_all(words: np.ndarray, layout: np.ndarray, letters: np.ndarray) -> None:
     for row in range(len(words)):
         for site in range(len(layout)):
