@@ -11,9 +11,8 @@ import os
 import re
 import subprocess
 import sys
-import threading
 import time
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -21,71 +20,62 @@ from .jobs import JOBS
 
 THREADS = "2"
 SHORT = 1.0  # work faster than this many seconds is repeated, and the best time counts
-LOOK = 0.25  # seconds between two looks at the workers' memory
+LOOK = 0.5  # seconds between two looks at the workers' memory
 
 
 def memory_mb(field, process="self"):
     return int(re.search(rf"{field}:\s+(\d+)", Path(f"/proc/{process}/status").read_text())[1]) / 1000
 
 
-def descendants():
+def descendants(ancestor):
     parents = {}
     for status in Path("/proc").glob("[0-9]*/status"):
         with suppress(OSError):  # the process has just ended
             parents[int(status.parent.name)] = int(re.search(r"PPid:\s+(\d+)", status.read_text())[1])
-    family = [os.getpid()]
+    family = [ancestor]
     for process in family:
         family += [child for child, parent in parents.items() if parent == process]
     return family[1:]
-
-
-@contextmanager
-def worker_memory():
-    """Yield a list that gains, at each look, the sum of the peaks so far of all living workers."""
-    totals, finished = [0.0], threading.Event()
-
-    def watch():
-        while not finished.wait(LOOK):
-            with suppress(OSError, TypeError):  # a worker has just ended
-                totals.append(sum(memory_mb("VmHWM", process) for process in descendants()))
-
-    watcher = threading.Thread(target=watch)
-    watcher.start()
-    try:
-        yield totals
-    finally:
-        finished.set()
-        watcher.join()
 
 
 def measure(case):
     module, function, *arguments = case
     work = getattr(import_module(f"benchmarks.{module}"), function)(*arguments)
     Path("/proc/self/clear_refs").write_text("5")  # the peak then counts from here
-    before, times = memory_mb("VmRSS"), []
-    with worker_memory() as workers:
-        while not times or (max(times) < SHORT and len(times) < 5 and not getattr(work, "once", False)):
-            start = time.perf_counter()
-            value = work()
-            times.append(time.perf_counter() - start)
-    peak = memory_mb("VmHWM") + max(workers)
-    return {"seconds": min(times), "peak": peak, "added": peak - before, "value": value}
+    times = []
+    while not times or (max(times) < SHORT and len(times) < 5 and not getattr(work, "once", False)):
+        start = time.perf_counter()
+        value = work()
+        times.append(time.perf_counter() - start)
+    return {"seconds": min(times), "peak": memory_mb("VmHWM"), "value": value}
 
 
 def in_fresh_process(case):
+    """Return what ``measure`` found, with the peaks of any workers added to its memory."""
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), THREADS)
-    command = [sys.executable, "-m", "benchmarks", "--case", json.dumps(case)]
-    output = subprocess.run(command, env=os.environ | threads, stdout=subprocess.PIPE, text=True, check=True).stdout
-    return json.loads(output.splitlines()[-1])
+    command, workers = [sys.executable, "-m", "benchmarks", "--case", json.dumps(case)], 0
+    with subprocess.Popen(command, env=os.environ | threads, stdout=subprocess.PIPE, text=True) as process:
+        while True:
+            with suppress(subprocess.TimeoutExpired):
+                output = process.communicate(timeout=LOOK)[0]
+                break
+            with suppress(OSError, TypeError):  # a worker has just ended
+                workers = max(workers, sum(memory_mb("VmHWM", worker) for worker in descendants(process.pid)))
+    if process.returncode:
+        sys.exit(f"{case} failed")
+    result = json.loads(output.splitlines()[-1])
+    return result | {"peak": result["peak"] + workers}
 
 
 def describe(result):
-    return f"{result['seconds']:.3g} s, {result['peak']:.0f} MB (+{result['added']:.0f})"
+    return f"{result['seconds']:.3g} s, {result['peak']:.0f} MB"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("jobs", nargs="*", help=f"names or their beginnings (default: all): {', '.join(JOBS)}")
+    parser.add_argument(
+        "jobs", nargs="*", help=f"names or their beginnings (default: all but the longest): {', '.join(JOBS)}"
+    )
     parser.add_argument("--case", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.case:
@@ -93,7 +83,7 @@ def main():
         return
     print("| job | ours | peer | peer's time / ours |\n|---|---|---|---|", flush=True)
     for name, job in JOBS.items():
-        if name.startswith(tuple(arguments.jobs or [""])):
+        if name.startswith(tuple(arguments.jobs)) if arguments.jobs else job.by_default:
             ours = in_fresh_process(job.ours)
             peer = in_fresh_process(job.peer) if job.peer else None
             for wanted in (job.expected, peer and peer["value"]):

@@ -26,6 +26,50 @@ def torus_bonds(width, length):
     ]
 
 
+# For each cluster: the lattice, the torus, and translations that generate all others independently.
+CLUSTERS = {
+    "triangular-9": ("triangular", ((3, 0), (0, 3)), ((1, 0), (0, 1))),
+    "triangular-27": ("triangular", ((3, 3), (-3, 6)), ((1, 0), (1, 1))),
+    "kagome-27": ("kagome", ((3, 0), (0, 3)), ((1, 0), (0, 1))),
+    "kagome-36": ("kagome", ((4, -2), (-2, 4)), ((1, 0), (1, 1))),
+    "square-24": ("square", ((4, 0), (0, 6)), ((1, 0), (0, 1))),
+    "square-32": ("square", ((4, 4), (-4, 4)), ((1, 0), (1, 1))),
+    "square-36": ("square", ((6, 0), (0, 6)), ((1, 0), (0, 1))),
+}
+
+
+def cluster(name):
+    """Return first and second neighbours, translations, and generators of the point group, for the peers.
+
+    The kagome lattice is the triangular one without the points whose coordinates are both even.
+    """
+    lattice, torus, shifts = CLUSTERS[name]
+    scale = 2 if lattice == "kagome" else 1
+    torus, shifts = scale * np.array(torus), scale * np.array(shifts)
+    volume = round(abs(np.linalg.det(torus)))
+    inverse = np.rint(volume * np.linalg.inv(torus)).astype(int)
+
+    def key(point):
+        return tuple(np.array(point) @ inverse % volume)
+
+    points = {key((x, y)): (x, y) for y in range(volume) for x in range(volume) if scale == 1 or x % 2 or y % 2}
+    number = {place: site for site, place in enumerate(points)}
+
+    def moved(matrix=((1, 0), (0, 1)), shift=(0, 0)):
+        return [number.get(key(np.array(point) @ matrix + shift)) for point in points.values()]
+
+    def bonds(steps):
+        return [(i, j) for step in steps for i, j in enumerate(moved(shift=step)) if j is not None]
+
+    if lattice == "square":
+        first, second, turn = [(1, 0), (0, 1)], [(1, 1), (1, -1)], ((0, 1), (-1, 0))
+    else:
+        first, second, turn = [(1, 0), (0, 1), (1, -1)], [], ((0, 1), (-1, 1))
+    is_oblong = name == "square-24"
+    point_group = [((-1, 0), (0, 1)), ((1, 0), (0, -1))] if is_oblong else [turn, ((0, 1), (1, 0))]
+    return bonds(first), bonds(second), [moved(shift=shift) for shift in shifts], list(map(moved, point_group))
+
+
 def once(work):
     """Mark work that a cache would make faster the second time."""
     work.once = True

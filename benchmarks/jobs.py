@@ -7,11 +7,14 @@ class Job(NamedTuple):
     ours: tuple
     peer: tuple | None = None
     expected: float | None = None
+    by_default: bool = True  # or else it runs only when it is named
 
 
 # The shapes of the paper's tables with their dimensions; the trace of a star map is the dimension.
 PAPER_SHAPES = {"61": 6, "52": 14, "511": 15, "43": 14, "4111": 20, "331": 21, "322": 21, "31111": 15}
 PAPER_SHAPES |= {"2221": 14, "22111": 14, "211111": 6, "421": 35, "3211": 35}
+# EasySpin's issue 235, in cm^-1.
+FIVE_SPINS = [(1, 2, 40), (4, 5, 40), (2, 3, -20), (3, 4, -20), (1, 3, -8), (3, 5, -8), (2, 4, 4)]
 
 JOBS = {
     "split-dihedral-5": Job(("algebra", "split", 5, False), ("algebra", "split", 5, True), 26),
@@ -57,4 +60,29 @@ JOBS = {
     "spectrum-18": Job(("spins", "whole_spectrum", 18), ("peers", "quspin_spectrum", 18)),
     "su3-18": Job(("spins", "su3_ring", 18), ("peers", "quspin_su3_ring", 18)),
     "torus-4x6": Job(("spins", "torus", 4, 6), ("peers", "quspin_torus", 4, 6)),
+    "torus-4x6-young": Job(("spins", "torus", 4, 6, "young")),
+    # In this irreducible the lowest state has spin 3/2, so the job for spin 1/2 has to lift it away.
+    "sector-triangular-27": Job(
+        ("spins", "sector", "triangular-27", 1.5), ("peers", "quspin_sector", "triangular-27", 1.5), -14.500849958
+    ),
+    "lifted-triangular-27": Job(("spins", "sector", "triangular-27", 0.5)),
+    "sector-kagome-27": Job(("spins", "sector", "kagome-27", 0.5), ("peers", "quspin_sector", "kagome-27", 0.5)),
+    "sector-square-32": Job(("spins", "sector", "square-32", 0), ("peers", "quspin_sector", "square-32", 0)),
+    # Energies: VarBench, divided by 4.
+    "ground-4x6": Job(
+        ("spins", "ground_state", "square-24", 0.5), ("peers", "quspin_sector", "square-24", 0, 0.5), -12.540598448819
+    ),
+    "tower-4x6": Job(("spins", "tower", 0.5), ("peers", "quspin_tower", 0.5)),
+    "torus-6x6": Job(("spins", "ground_state", "square-36"), expected=-24.439397399),
+    # Phys. Rev. B 83, 212401.
+    "kagome-36": Job(("spins", "sector", "kagome-36", 0), expected=-15.781555118, by_default=False),
+    "spin-1-ring-18": Job(("spins", "ring", 18, "1"), ("peers", "quspin_ring", 18, "1")),
+    "spin-5/2-ring-12": Job(("spins", "ring", 12, "5/2"), ("peers", "quspin_ring", 12, "5/2")),
+    "gap-22": Job(("spins", "haldane_gap", 22), by_default=False),
+    # Energies: Lanczos at fixed S_z, with none of this package's code.
+    "levels-cr8": Job(("spins", "molecule", ["3/2"] * 8), expected=-22.930042351),
+    "levels-cr7ni": Job(("spins", "molecule", ["3/2"] * 7 + ["1"]), expected=-21.083306663),
+    "levels-five": Job(("spins", "molecule", ["7/2"] * 5, FIVE_SPINS)),
+    "levels-fe8": Job(("spins", "molecule", ["5/2"] * 8)),
+    "response-24": Job(("spins", "response", 24), expected=18),
 }

@@ -1,12 +1,13 @@
 """The other packages. QuSpin has every symmetry on, is told the ground state's sector, and skips its checks."""
 
 import warnings
+from fractions import Fraction
 from importlib import import_module
 from itertools import product
 
 import numpy as np
 
-from .inputs import TOLERANCE, floats, small_integers, torus_bonds
+from .inputs import TOLERANCE, cluster, floats, small_integers, torus_bonds
 
 # QuSpin warns whenever translations meet reflections; in the sectors used here they are compatible.
 warnings.filterwarnings("ignore", message="using non-commuting symmetries")
@@ -31,36 +32,64 @@ def fft_symmetric(degree):
     return lambda: next(block for shape, block in plan.fft(values).blocks.items() if len(shape.parts) == 1).data[0]
 
 
-def _hamiltonian(static, basis):
+def _hamiltonian(static, basis, dtype=np.float64):
     checks = dict.fromkeys(("check_symm", "check_herm", "check_pcon"), False)
-    return import_module("quspin.operators").hamiltonian(static, [], basis=basis, dtype=np.float64, **checks)
+    return import_module("quspin.operators").hamiltonian(static, [], basis=basis, dtype=dtype, **checks)
 
 
-def _exchange(bonds):
-    return [[name, [[weight, i, j] for i, j in bonds]] for name, weight in EXCHANGE.items()]
+def _exchange(bonds, J=1):
+    return [[name, [[J * weight, i, j] for i, j in bonds]] for name, weight in EXCHANGE.items() if J]
 
 
 def _ring(sites):
     return [(i, (i + 1) % sites) for i in range(sites)]
 
 
-def _lowest(static, sites, maps, odd=0, spin="1/2"):
-    blocks = {f"block{k}": pair for k, pair in enumerate([*maps, (-(np.arange(sites) + 1), odd)])}
-    basis = import_module("quspin.basis").spin_basis_general(sites, m=0.0, S=spin, pauli=False, **blocks)
-    return float(_hamiltonian(static, basis).eigsh(k=1, which="SA", tol=TOLERANCE, return_eigenvectors=False)[0])
+def _lowest(static, sites, maps, odd=0, spin="1/2", sz=0, dtype=np.float64):
+    flip = [] if sz else [(-(np.arange(sites) + 1), odd)]
+    blocks = {f"block{k}": (np.array(images), q) for k, (images, q) in enumerate([*maps, *flip])}
+    ups = round(sites * Fraction(spin) + sz)
+    basis = import_module("quspin.basis").spin_basis_general(sites, Nup=ups, S=spin, pauli=False, **blocks)
+    hamiltonian = _hamiltonian(static, basis, dtype)
+    return float(hamiltonian.eigsh(k=1, which="SA", tol=TOLERANCE, return_eigenvectors=False)[0])
 
 
 def _ring_maps(sites, odd):
     return [((np.arange(sites) + 1) % sites, odd * sites // 2), (np.arange(sites)[::-1], odd)]
 
 
-def quspin_ring(sites):
+def quspin_ring(sites, spin="1/2"):
     def work(sites=sites):
-        odd = sites // 2 % 2
-        return _lowest(_exchange(_ring(sites)), sites, _ring_maps(sites, odd), odd)
+        odd = int(sites * Fraction(spin)) % 2
+        return _lowest(_exchange(_ring(sites)), sites, _ring_maps(sites, odd), odd, spin)
 
-    work(16)
+    work(16 if spin == "1/2" else 6)
     return work
+
+
+def quspin_sector(name, sz, J2=0):
+    """The trivial character of the whole group. QuSpin fixes S_z, and does not know the total spin."""
+
+    def prepared(name, sz):
+        first, second, translations, point_group = cluster(name)
+        static, maps = _exchange(first) + _exchange(second, J2), [(g, 0) for g in translations + point_group]
+        return lambda: _lowest(static, len(maps[0][0]), maps, sz=sz)
+
+    prepared("triangular-9", 0.5)()
+    return prepared(name, sz)
+
+
+def quspin_tower(J2):
+    """The lowest level of each S_z up to 2 on the 4 x 6 torus, at each wave vector that no reflection relates."""
+    first, second, translations, _ = cluster("square-24")
+    static = _exchange(first) + _exchange(second, J2)
+
+    def lowest(k, sz):
+        dtype = np.complex128 if k[0] % 2 or k[1] % 3 else np.float64
+        return _lowest(static, 24, list(zip(translations, k)), sz=sz, dtype=dtype)
+
+    lowest((1, 1), 9)
+    return lambda: sum(min(lowest(k, sz) for k in product(range(3), range(4))) for sz in range(3))
 
 
 def quspin_su3_ring(sites):

@@ -141,9 +141,10 @@ class OrbitBasis(Basis):
         spins = np.array(self.weight.tops)[:, None]
         letters = np.arange(spins.max() + 1)
         vector = orbits.lengths[orbits.kinds]
-        vector *= orbits.products(np.sqrt(binom(spins, letters) / binom(spins, spins // 2)) * signs[:, None] ** letters)
+        amplitudes = np.sqrt(binom(spins, letters) / binom(spins, spins // 2)) * signs[:, None] ** letters
+        vector *= orbits.fold(amplitudes, multiply=True)
         if self.steps:
-            vector *= orbits.sums(signs[:, None] * letters.astype(float))
+            vector *= orbits.fold(signs[:, None] * letters.astype(float), multiply=False)
         return self.confined(vector)
 
     def bounds(self, shape: Shape) -> bool:

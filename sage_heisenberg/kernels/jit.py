@@ -13,7 +13,9 @@ from ..runtime.garbage import collector_paused
 from .cache import KernelCache
 
 
-def kernel(function: Callable[..., Any], liberties: tuple[str, ...] = ("contract",), **options: bool) -> Callable[..., Any]:
+def kernel(
+    function: Callable[..., Any], liberties: tuple[str, ...] = ("contract",), **options: bool
+) -> Callable[..., Any]:
     """Compile on first use, without the GIL, and cache the code if any cache folder is writable."""
     dispatcher = njit(nogil=True, error_model="numpy", fastmath=set(liberties), **options)(function)
     if dispatcher is function:  # NUMBA_DISABLE_JIT leaves it as it is

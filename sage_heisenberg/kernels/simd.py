@@ -161,3 +161,26 @@ def extremes(typing: Any, first: Any, second: Any, start: Any, count: Any) -> An
         return context.make_tuple(builder, signature.return_type, results)
 
     return types.UniTuple(types.int64, 2)(first, second, types.int64, types.int64), generate
+
+
+@intrinsic
+def add_stays_positive(typing: Any, rows: Any, start: Any, steps: Any, first: Any, count: Any) -> Any:
+    """Store the sum of ``count`` integers of each array right after those of ``rows``; say whether none is negative."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word = ir.IntType(64)
+        integers = ir.VectorType(word, LANES)
+
+        def address(which: int, offset: Any) -> Any:
+            position = builder.add(arguments[which + 1], offset)
+            return _address(context, builder, signature.args[which], arguments[which], position, integers)
+
+        signs = cgutils.alloca_once_value(builder, integers([0] * LANES))
+        with cgutils.for_range_slice(builder, word(0), arguments[4], word(LANES)) as (k, _):
+            total = builder.add(builder.load(address(0, k), align=8), builder.load(address(2, k), align=8))
+            builder.store(total, address(0, builder.add(k, arguments[4])), align=8)
+            builder.store(builder.or_(builder.load(signs), total), signs)
+        negative = builder.icmp_signed("<", builder.load(signs), integers([0] * LANES))
+        return builder.icmp_unsigned("==", builder.bitcast(negative, ir.IntType(LANES)), ir.IntType(LANES)(0))
+
+    return types.boolean(rows, types.int64, steps, types.int64, types.int64), generate

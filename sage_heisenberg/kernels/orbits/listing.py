@@ -7,18 +7,28 @@ value that it can still take, its slack, and turns back as soon as one is negati
 import numpy as np
 
 from ...runtime.threads import for_each
-from ..jit import kernel, lean_kernel
+from ..jit import kernel, lean_kernel, tuple_kernel
+from ..simd import LANES, add_stays_positive
 from .words import Packing, Weight, letter_at
 
 _LEAVES = 2**17  # below one prefix, at most; Ctrl-C is seen between two batches of them
 _PREFIXES = 64
 
 
-def least_words(weight: Weight, packing: Packing, gains: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    """Return the words x, in lexicographic order, for which offsets + Σ x_i gains[i] is nowhere negative."""
+def least_words(
+    weight: Weight, packing: Packing, gains: np.ndarray, offsets: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the words x, in lexicographic order, for which offsets + Σ x_i gains[i] is nowhere negative.
+
+    Return also the rows of those for which it is zero more than once: they have a stabiliser.
+    """
     tops, sites = np.array(weight.tops), len(weight.tops)
+    # Columns that are always 1 fill up the last lanes.
+    gains = np.pad(gains, ((0, 0), (0, -len(offsets) % LANES)))
+    offsets = np.pad(offsets, (0, -len(offsets) % LANES), constant_values=1)
     hopes = tops[:, None] * np.maximum(gains, 0)
     changes = np.arange(tops.max() + 1)[None, :, None] * gains[:, None, :] - hopes[:, None, :]
+    changes = np.ascontiguousarray(changes)
     counts = np.array(weight.counts or [sites] * (tops.max() + 1))
     room = np.append(np.cumsum(tops[::-1])[::-1], 0)
     operands = packing.layout, tops, room, counts, weight.total, changes, offsets + hopes.sum(axis=0)
@@ -26,18 +36,19 @@ def least_words(weight: Weight, packing: Packing, gains: np.ndarray, offsets: np
     split = sites - depth if weight.size() > _LEAVES else 0
     prefixes = np.zeros((1, packing.limbs), np.uint64)
     if split:
-        prefixes = _search(prefixes, 0, split, *operands)
+        prefixes = _search(prefixes, 0, split, *operands)[0]
     batch = max(min(_PREFIXES, len(prefixes) // 16), len(prefixes) // 4096, 1)
-    found = {0: prefixes[:0]}
+    found = {0: (prefixes[:0], np.zeros(0, bool))}
 
     def complete(start: int) -> None:
         found[start] = _search(prefixes[start : start + batch], split, sites, *operands)
 
     for_each(complete, range(0, len(prefixes), batch), 20 * weight.size())
-    return np.concatenate([found[start] for start in sorted(found)])
+    words, ties = zip(*(found[start] for start in sorted(found)))
+    return np.concatenate(words), np.flatnonzero(np.concatenate(ties))
 
 
-@kernel
+@tuple_kernel
 def _search(
     prefixes: np.ndarray,
     start: int,
@@ -49,12 +60,12 @@ def _search(
     total: int,
     changes: np.ndarray,
     first_slack: np.ndarray,
-) -> np.ndarray:
+) -> tuple[np.ndarray, np.ndarray]:
     """Extend prefixes of length ``start`` to the length ``stop``."""
     width, limbs = len(first_slack), prefixes.shape[1]
     slack = np.empty((stop + 1, width), np.int64)
     letters, missing = np.empty(stop + 1, np.int64), np.empty(stop + 1, np.int64)
-    found, count = np.zeros((256, limbs), np.uint64), 0
+    found, ties, count = np.zeros((256, limbs), np.uint64), np.zeros(256, np.bool_), 0
     for g in range(width):
         slack[0, g] = first_slack[g]
     missing[0] = total
@@ -75,12 +86,7 @@ def _search(
                     supply[letters[site]] += 1
                 continue
             letters[site] = letter
-            signs = 0
-            for g in range(width):
-                value = slack[site, g] + changes[site, letter, g]
-                slack[site + 1, g] = value
-                signs |= value
-            if signs < 0:
+            if not add_stays_positive(slack, site * width, changes, (site * len(counts) + letter) * width, width):
                 continue
             if site + 1 < stop:
                 supply[letter] -= 1
@@ -90,25 +96,28 @@ def _search(
                 continue
             if count == len(found):
                 found = np.concatenate((found, np.zeros_like(found)))
+                ties = np.concatenate((ties, np.zeros_like(ties)))
+            zeros = 0
+            for g in range(width):
+                zeros += slack[stop, g] == 0
+            ties[count] = zeros > 1
             for k in range(stop):
                 found[count, layout[k, 0]] |= np.uint64(letters[k]) << layout[k, 1]
             count += 1
-    return found[:count].copy()
+    return found[:count].copy(), ties[:count].copy()
 
 
-def stabilisers(
-    words: np.ndarray, packing: Packing, gains: np.ndarray, offsets: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the rows of the words that more than the identity fixes, and for each which elements do."""
-    found = {0: np.zeros((0, 1 + -(-len(offsets) // 64)), np.uint64)}
-    batch = 2**15
-
-    def examine(start: int) -> None:
-        found[start] = _fixed(words, start, min(start + batch, len(words)), packing.layout, gains, offsets)
-
-    for_each(examine, range(0, len(words), batch), len(words) * len(offsets))
-    table = np.concatenate([found[start] for start in sorted(found)])
-    return table[:, 0].astype(np.int64), table[:, 1:]
+@kernel
+def stabilisers(words: np.ndarray, layout: np.ndarray, gains: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """Return, as rows of bits, which elements fix each word."""
+    found = np.zeros((len(words), (len(offsets) + 7) // 8), np.uint8)
+    letters, differences = np.zeros(len(layout), np.int64), offsets.copy()
+    for row in range(len(words)):
+        follow(words, row, layout, gains, letters, differences)
+        for g in range(len(differences)):
+            if differences[g] == 0:
+                found[row, g // 8] |= 1 << g % 8
+    return found
 
 
 @lean_kernel
@@ -132,22 +141,3 @@ def add_multiple(sums: np.ndarray, rows: np.ndarray, row: int, factor: int) -> N
     for _ in range(-factor):
         for g in range(len(sums)):
             sums[g] -= rows[row, g]
-
-
-@kernel
-def _fixed(
-    words: np.ndarray, start: int, stop: int, layout: np.ndarray, gains: np.ndarray, offsets: np.ndarray
-) -> np.ndarray:
-    found, count = np.zeros((stop - start, 1 + (len(offsets) + 63) // 64), np.uint64), 0
-    letters, differences = np.zeros(len(layout), np.int64), offsets.copy()
-    for row in range(start, stop):
-        follow(words, row, layout, gains, letters, differences)
-        fixing = 0
-        for g in range(len(differences)):
-            fixing += differences[g] == 0
-        if fixing > 1:
-            found[count, 0] = row
-            for g in range(len(differences)):
-                found[count, 1 + g // 64] |= np.uint64(differences[g] == 0) << np.uint64(g % 64)
-            count += 1
-    return found[:count].copy()

@@ -5,12 +5,14 @@ from itertools import count
 
 import numpy as np
 
+from ...runtime.threads import for_each
 from ..jit import kernel, lean_kernel
 from ..simd import LANES, prefetch_entry
 from .listing import least_words, stabilisers
 from .words import CODE_BITS, Packing, Weight, letter_at, place_values
 
 _LOAD = 0.6  # of the hash table
+_BATCH = 2**17  # words for one call of a kernel
 BYTES_PER_ORBIT = 8 + 8 + 2 + 16 / _LOAD  # a word, a diagonal entry, a kind and a slot
 
 
@@ -43,14 +45,14 @@ class Orbits:
             self._gains = np.hstack([self._gains, -moved - places[:, None]])
             self._offsets = np.concatenate([self._offsets, self._offsets + self.ceiling])
         self._gains = np.ascontiguousarray(self._gains)
-        self.words = least_words(self.weight, self.packing, self._gains, self._offsets)
+        self.words, self.special = least_words(self.weight, self.packing, self._gains, self._offsets)
 
     def _classify(self) -> None:
         """Number the stabilisers. Kind 0 is the trivial one, and the rows of the others are ``special``."""
-        self.special, masks = stabilisers(self.words, self.packing, self._gains, self._offsets)
-        keys = np.ascontiguousarray(masks, "<u8").view(f"V{8 * masks.shape[1]}").ravel()
+        masks = stabilisers(self.words[self.special], self.packing.layout, self._gains, self._offsets)
+        keys = masks.view(f"V{masks.shape[1]}").ravel()
         distinct, kinds = np.unique(keys, return_inverse=True)
-        bits = np.unpackbits(distinct.view(np.uint8).reshape(-1, 8 * masks.shape[1]), axis=1, bitorder="little")
+        bits = np.unpackbits(distinct.view(np.uint8).reshape(-1, masks.shape[1]), axis=1, bitorder="little")
         self.stabilisers = np.vstack([np.arange(self.order) == 0, bits[:, : self.order] > 0])
         self.kinds = np.zeros(len(self), np.uint16 if len(self.stabilisers) < 2**16 else np.uint32)
         self.kinds[self.special] = kinds + 1
@@ -58,20 +60,24 @@ class Orbits:
         self.lengths = np.sqrt(self.order / self.stabilisers.sum(axis=1))
         self.shortfalls = self.lengths[0] / self.lengths[kinds + 1]
 
-    def sums(self, table: np.ndarray) -> np.ndarray:
-        """Return Σ table[site, letter] for each word."""
-        return _fold(self.words, self.packing.layout, table, False)
+    def fold(self, table: np.ndarray, multiply: bool) -> np.ndarray:
+        """Return the product, or else the sum, of table[site, letter] over the sites of each word."""
+        results = np.empty(len(self))
 
-    def products(self, table: np.ndarray) -> np.ndarray:
-        return _fold(self.words, self.packing.layout, table, True)
+        def fill(start: int) -> None:
+            span = slice(start, start + _BATCH)
+            _fold(self.words[span], self.packing.layout, table, multiply, results[span])
+
+        for_each(fill, range(0, len(self), _BATCH), len(self) * len(table))
+        return results
 
     @cached_property
     def index(self) -> np.ndarray | None:
         """A hash table of pairs (code + 1, row); ``None`` if two words have one code."""
         slots = np.zeros(2 * (int(len(self) / _LOAD) + 2), np.int64)
-        batches = range(0, len(self), 2**20)
+        batches = range(0, len(self), _BATCH)
         layout = self.packing.layout
-        inserted = all(_insert(slots, self.words[k : k + 2**20], k, layout, self._places) for k in batches)
+        inserted = all(_insert(slots, self.words[k : k + _BATCH], k, layout, self._places) for k in batches)
         return slots if inserted else None
 
     @cached_property
@@ -83,15 +89,14 @@ class Orbits:
         return np.ascontiguousarray(rows), numbers + 2**CODE_BITS
 
 
-@kernel
-def _fold(words: np.ndarray, layout: np.ndarray, table: np.ndarray, multiply: bool) -> np.ndarray:
-    results = np.full(len(words), 1.0 if multiply else 0.0)
-    for start in range(0, len(words), 1024):
+@lean_kernel
+def _fold(words: np.ndarray, layout: np.ndarray, table: np.ndarray, multiply: bool, results: np.ndarray) -> None:
+    for row in range(len(words)):
+        total = 1.0 if multiply else 0.0
         for site in range(len(layout)):
-            for row in range(start, min(start + 1024, len(words))):
-                value = table[site, np.uint64(letter_at(words, row, layout, site))]
-                results[row] = results[row] * value if multiply else results[row] + value
-    return results
+            value = table[site, np.uint64(letter_at(words, row, layout, site))]
+            total = total * value if multiply else total + value
+        results[row] = total
 
 
 @lean_kernel

@@ -8,6 +8,7 @@ from math import gcd
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...runtime.progress import track
 from ...runtime.threads import for_each, thread_count
@@ -102,7 +103,9 @@ class Table:
         scales, runs = rows.lengths / columns.lengths[0], source.reshape(-1, width)
 
         def multiply(start: int) -> None:
-            _multiply(*self._chunk(start), start, flat, source, rows is columns, target, rows.kinds, scales, model, blocks)
+            _multiply(
+                *self._chunk(start), start, flat, source, rows is columns, target, rows.kinds, scales, model, blocks
+            )
 
         building = len(self._chunks) < len(self._starts)
         # A long table is built in batches, between which the main thread can show progress.
@@ -143,16 +146,25 @@ def _fill(
 ) -> bool:
     width, most = len(base), len(pairs) + len(cycle_amplitudes) + 1
     letters, images, step = np.zeros(len(layout), np.int64), base.copy(), np.empty(width, np.int64)
-    chosen, codes, places_in_index = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most, np.int64)
+    offered, chosen = np.empty(most, np.uint64), np.empty(most, np.uint64)
+    codes, places_in_index = np.empty(most, np.int64), np.empty(most, np.int64)
     mask, filled = (1 << bits) - 1, 0
     for row in range(len(words)):
         follow(words, row, layout, places, letters, images)
         count, total = 0, constant
-        for move in range(len(pairs)):
-            a, b = np.uint64(letters[pairs[move, 0]]), np.uint64(letters[pairs[move, 1]])
-            total += diagonals[move, a, b]
-            chosen[count] = choices[move, a, b]
-            count += chosen[count] >= 0  # without a branch, which could not be predicted
+        for first in range(0, len(pairs), 32):
+            # Which moves apply cannot be predicted, so they are gathered as bits, without a branch.
+            applying = 0
+            for move in range(first, min(first + 32, len(pairs))):
+                m = np.uint64(move)
+                a, b = np.uint64(letters[pairs[m, 0]]), np.uint64(letters[pairs[m, 1]])
+                total += diagonals[m, a, b]
+                offered[m] = choices[m, a, b]
+                applying |= np.int64(choices[m, a, b] >= 0) << (move - first)
+            while applying:
+                chosen[np.uint64(count)] = offered[np.uint64(first + trailing_zeros(applying))]
+                applying &= applying - 1
+                count += 1
         diagonal[row] = total
         for k in range(count + len(cycle_amplitudes)):
             if k < count:
@@ -220,7 +232,11 @@ def _multiply(
         stop = np.int64(ends[row])
         for lane in range(0, width, lanes):
             place = (first + row) * width + lane
-            even = multiply_add(spread_like(diagonal[row], model), load_like(values, place, model), zero) if is_square else zero
+            even = (
+                multiply_add(spread_like(diagonal[row], model), load_like(values, place, model), zero)
+                if is_square
+                else zero
+            )
             odd = zero  # two sums, so that neither waits for the last term
             for k in range(start, stop - 1, 2):
                 even = _add_entry(targets, labels, k, matrices, values, width, lane, model, even)
