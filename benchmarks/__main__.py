@@ -73,9 +73,7 @@ def describe(result):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "jobs", nargs="*", help=f"names or their beginnings (default: all but the longest): {', '.join(JOBS)}"
-    )
+    parser.add_argument("jobs", nargs="*", help=f"names or their beginnings (default: most): {', '.join(JOBS)}")
     parser.add_argument("--case", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.case:

@@ -5,6 +5,7 @@ value that it can still take, its slack, and turns back as soon as one is negati
 """
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...runtime.threads import for_each
 from ..jit import kernel, lean_kernel, tuple_kernel
@@ -124,10 +125,14 @@ def stabilisers(words: np.ndarray, layout: np.ndarray, gains: np.ndarray, offset
 def follow(
     words: np.ndarray, row: int, layout: np.ndarray, rows: np.ndarray, letters: np.ndarray, sums: np.ndarray
 ) -> None:
-    """Bring ``letters`` and sums = Σ letters[i] rows[i] to this word; neighbours in the list differ in few sites."""
-    for site in range(len(letters)):
-        change = letter_at(words, row, layout, site) - letters[site]
-        if change:
+    """Bring ``letters`` and sums = Σ letters[i] rows[i] from the row before to this one, which differs in few sites."""
+    bits = np.uint64(layout[1, 1]) if len(layout) > 1 else np.uint64(64)
+    for limb in range(words.shape[1]):
+        changed = words[row, limb] ^ (words[row - 1, limb] if row else np.uint64(0))
+        while changed:
+            site = limb * np.int64(np.uint64(64) // bits) + np.int64(trailing_zeros(changed) // bits)
+            changed &= ~(layout[site, 2] << layout[site, 1])
+            change = letter_at(words, row, layout, site) - letters[site]
             letters[site] += change
             add_multiple(sums, rows, site, change)
 
