@@ -2,9 +2,20 @@
 
 from pathlib import Path
 
-from sage_heisenberg import HeisenbergRing, plot_lattice, plot_spectrum, plot_thermodynamics, subgroup_lattice
+from sage_heisenberg import (
+    HeisenbergLattice,
+    HeisenbergRing,
+    plot_lattice,
+    plot_spectral_function,
+    plot_spectrum,
+    plot_thermodynamics,
+    plot_tower,
+    subgroup_lattice,
+)
 
 images, spectrum = Path(__file__).parent / "images", HeisenbergRing(12).spectrum()
 plot_spectrum(spectrum, images / "ring-12.png")
 plot_thermodynamics(spectrum, images / "thermodynamics-12.png")
 plot_lattice(subgroup_lattice(4), images / "lattice-4.png")
+plot_tower(HeisenbergLattice("triangular", ((4, 1), (-1, 5))).tower(5.5), images / "tower-21.png")
+plot_spectral_function(HeisenbergRing(24).ground_state(), images / "response-24.png")

@@ -33,9 +33,6 @@ class CentralSum(Holding):
         super().__init__(group.degree, field)
         self.group, self.weights, self.rest = group, weights, rest
 
-    def __reduce__(self) -> tuple:
-        return CentralSum, (self.group, self.field, self.weights, self.rest)
-
     def _linear(self, of_one: Scalar, of_idempotent: Callable[[Character], Scalar]) -> Scalar:
         """Evaluate a linear function, given its values on 1 and on each e_χ."""
         parts = ((weight - self.rest) * self.field(of_idempotent(chi)) for chi, weight in self.weights.items())

@@ -8,10 +8,11 @@ from ..exact import encoding
 from ..exact.fields import Field, coordinates
 from ..fourier.forms import check_block_size
 from ..fourier.terms import Terms
-from ..groups.encoding import decode_character, encode_character
+from ..groups.encoding import decode_character, decode_group, encode_character, encode_group
 from ..groups.permutations import read_degree, read_shape
 from ..kernels.combinatorics.shapes import dimension
 from .blocks import Block, DenseBlock, ProjectionBlock, ScalarBlock, ThinBlock
+from .central import CentralSum
 from .holdings import BlockSum, CharacterSum, Holding, TermSum
 
 
@@ -19,6 +20,12 @@ def encode_holding(holding: Holding) -> dict:
     data = {"sites": holding.degree, "field": encoding.encode_field(holding.field)}
     if isinstance(holding, CharacterSum):
         return data | {"character": encode_character(holding.character)}
+    if isinstance(holding, CentralSum) and not holding.is_listed():
+        return data | {
+            "generators": encode_group(holding.group),
+            "characters": list(map(encode_character, holding.weights)),
+            "weights": encoding.encode_scalars(holding.field, [*holding.weights.values(), holding.rest]),
+        }
     if not holding.is_listed():
         return data | {"blocks": [_encode_block(holding.field, block) for block in holding.all_blocks().values()]}
     return data | {
@@ -32,6 +39,11 @@ def decode_holding(data: Any) -> Holding:
     if "character" in data:
         character = decode_character(data["character"], degree)
         return CharacterSum(character, character._field).over(field)
+    if "characters" in data:
+        *weights, rest = encoding.decode_scalars(field, data["weights"])
+        characters = [decode_character(character, degree) for character in data["characters"]]
+        group = decode_group(data["generators"], degree)
+        return CentralSum(group, field, dict(zip(characters, weights, strict=True)), rest)
     if "blocks" in data:
         blocks = [_decode_block(degree, field, block) for block in data["blocks"]]
         if len({block.shape for block in blocks}) < len(blocks):

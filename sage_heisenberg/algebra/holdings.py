@@ -102,9 +102,6 @@ class TermSum(Holding):
         super().__init__(terms.degree, terms.field)
         self._terms, self.only_shape = terms, only_shape
 
-    def __reduce__(self) -> tuple:
-        return TermSum, (self._terms, self.only_shape)
-
     @property
     def terms(self) -> Terms:
         return self._terms
@@ -158,9 +155,6 @@ class BlockSum(Holding):
     def __init__(self, degree: int, field: Field, blocks: Iterable[Block]) -> None:
         super().__init__(degree, field)
         self._blocks = {b.shape: b for b in sorted(blocks, key=lambda block: block.shape, reverse=True) if b}
-
-    def __reduce__(self) -> tuple:
-        return BlockSum, (self.degree, self.field, list(self._blocks.values()))
 
     @cached_property
     def terms(self) -> Terms:
@@ -217,9 +211,6 @@ class CharacterSum(Holding):
     def __init__(self, character: Character, field: Field) -> None:
         super().__init__(character._group.degree, field)
         self.character, self._order = character, character._group.order
-
-    def __reduce__(self) -> tuple:
-        return CharacterSum, (self.character, self.field)
 
     @cached_property
     def terms(self) -> Terms:

@@ -79,9 +79,6 @@ class OperatorIdeal(InheritedByIdeals):
         Ideal_nc.__init__(self, ring, list(generators), side=read_choice(side, "side", SIDES))
         self.__class__ = self.parent().element_class  # as Sage's categories expect of an element
 
-    def __reduce__(self) -> tuple:
-        return OperatorIdeal, (self.ring(), self.gens(), self.side())
-
     def _latex_(self) -> str:
         ring = self.ring()._latex_()
         generators = r"\left(" + ", ".join(generator._latex_() for generator in self.gens()) + r"\right)"

@@ -50,9 +50,6 @@ class SubgroupClass(SageObject):
     ) -> None:
         self._ambient, self._record, self._listing = ambient, record, listing
 
-    def __reduce__(self) -> tuple:
-        return SubgroupClass, (self._ambient, self._record)
-
     @cached_property
     def _group(self) -> FiniteGroup:
         return finite_group(self._ambient.degree, self._record.generators)

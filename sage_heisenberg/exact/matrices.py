@@ -31,9 +31,6 @@ class FieldMatrix:
     def __init__(self, field: Field, parts: Iterable[Matrix]) -> None:
         self.field, self.parts = field, tuple(parts)
 
-    def __reduce__(self) -> tuple:
-        return FieldMatrix, (self.field, self.parts)
-
     @staticmethod
     def from_coordinates(field: Field, numerators: np.ndarray, denominator: int = 1) -> "FieldMatrix":
         """Build from an array [row, column, coordinate]."""

@@ -58,9 +58,6 @@ class Character(SageObject):
         self._classes, self._group, self._powers, self._label = classes, classes.group, powers, label
         self._field = fields.cyclotomic_field(powers.shape[1])
 
-    def __reduce__(self) -> tuple:
-        return read_character, (self._label, self._group)
-
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Character) and (self._label, self._group) == (other._label, other._group)
 

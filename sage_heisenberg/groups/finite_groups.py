@@ -55,9 +55,6 @@ class FiniteGroup:
     def __init__(self, degree: int, generators: tuple[Images, ...]) -> None:
         self.degree, self.generators = degree, generators
 
-    def __reduce__(self) -> tuple:
-        return finite_group, (self.degree, self.generators)
-
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, FiniteGroup)

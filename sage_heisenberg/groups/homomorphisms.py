@@ -24,23 +24,20 @@ class Phases:
     """A homomorphism that sends the generators of a group to these powers of exp(2πi / order)."""
 
     def __init__(self, group: FiniteGroup, order: int, exponents: tuple[int, ...]) -> None:
-        self.group, self._order, self._exponents = group, order, exponents
+        self.group, self.order, self.exponents = group, order, exponents
         self.values = [fields.root_of_unity(order) ** exponent for exponent in exponents]
-
-    def __reduce__(self) -> tuple:
-        return Phases, (self.group, self._order, self._exponents)
 
     @cached_property
     def _map(self) -> Any:
         """GAP's homomorphism onto the powers of a cycle, or its ``fail``."""
-        return gap.call(_MAP, self.group.gap, gap.permutation(translation(self._order)), list(self._exponents))
+        return gap.call(_MAP, self.group.gap, gap.permutation(translation(self.order)), list(self.exponents))
 
     def exists(self) -> bool:
         return not self._map.is_bool()
 
     def __call__(self, element: Images) -> Scalar:
         exponent = gap.call("{map, g} -> 1^Image(map, g) - 1", self._map, gap.permutation(element))
-        return fields.root_of_unity(self._order) ** int(exponent)
+        return fields.root_of_unity(self.order) ** int(exponent)
 
     @cached_property
     def character(self) -> Character:

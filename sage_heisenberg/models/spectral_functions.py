@@ -32,8 +32,8 @@ class SpectralFunction(SageObject):
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, SpectralFunction)
-            and np.array_equal(self.poles, other.poles)
-            and np.array_equal(self.weights, other.weights)
+            and len(self.poles) == len(other.poles)
+            and np.allclose([self.poles, self.weights], [other.poles, other.weights], rtol=1e-8, atol=0)
         )
 
     def __call__(self, omega: Any, width: Any) -> Any:

@@ -12,6 +12,7 @@ from ..fourier.permutation_bases import PermutationBasis
 from ..groups.permutations import read_shape
 from ..kernels.combinatorics.shapes import dimension
 from ..kernels.fourier.lexicographic import rank_type
+from .algebra_kinds import ALGEBRA_KINDS
 from .kind import Kind
 from .model_kinds import MODEL_KINDS
 
@@ -38,6 +39,7 @@ def _decode_basis(data: Any) -> PermutationBasis:
 
 
 KINDS = {
+    **ALGEBRA_KINDS,
     "operator": Kind.of(
         SymmetryOperator,
         lambda operator: encode_holding(operator._holding),

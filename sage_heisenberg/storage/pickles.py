@@ -5,6 +5,7 @@ They name nothing in the package but ``restore``, which must therefore stay in t
 
 from typing import Any
 
+from ..models.heisenberg import HeisenbergModel
 from .kinds import KINDS
 from .results import VERSION, refuse_newer
 
@@ -14,18 +15,19 @@ def restore(version: int, kind: str, data: Any, subclass: type | None = None, ex
     value = KINDS[kind].decode(data)
     if subclass is not None:
         value.__class__ = subclass
-        vars(value).update(extras or {})
+    if extras:
+        vars(value).update(extras)
     return value
 
 
 def _reduce(value: Any) -> tuple:
-    name, kind = next((name, kind) for name, kind in KINDS.items() if kind.matches(value))
-    arguments = VERSION, name, kind.encode(value)
-    if type(value).__module__.startswith("sage_heisenberg."):
-        return restore, arguments
-    # A user's subclass keeps its class and its own attributes.
-    ours = vars(kind.decode(arguments[2]))
-    return restore, (*arguments, type(value), {name: extra for name, extra in vars(value).items() if name not in ours})
+    name, kind = next((name, kind) for name, kind in KINDS.items() if kind.cls and isinstance(value, kind.cls))
+    if not isinstance(value, HeisenbergModel):
+        return restore, (VERSION, name, kind.encode(value))
+    # Users derive classes from models, and give them attributes.
+    subclass = None if type(value).__module__.startswith("sage_heisenberg.") else type(value)
+    extras = {key: extra for key, extra in vars(value).items() if key != "_model"}
+    return restore, (VERSION, name, kind.encode(value), subclass, extras)
 
 
 def pickle_as_data() -> None:

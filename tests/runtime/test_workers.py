@@ -69,6 +69,17 @@ def test_workers_label_only_the_shapes_that_can_hold_the_lowest_levels(momentum,
     assert counting.count == 6 + (6 if momentum else 2) and len(list(tmp_path.iterdir())) < 12
 
 
+def test_towers_and_lowest_levels_share_their_sectors(tmp_path):
+    model, first, again = HeisenbergRing(8, J2=0.3, site_spin=[1, 0.5] * 4), Counting(), Counting()
+    tower = model.tower(2, executor=first, checkpoint=tmp_path)
+    assert model.tower(2, executor=again, checkpoint=tmp_path) == tower == model.tower(2)
+    assert (first.count, again.count) == (len(tower), 0)
+    for counting in (first, again):
+        found = model.spectrum(lowest=4, algorithm="orbits", executor=counting, checkpoint=tmp_path)
+        assert found == model.spectrum(lowest=4, algorithm="young")
+    assert first.count > len(tower) and again.count == 0
+
+
 def test_a_killed_command_resumes(tmp_path, capfd):
     words = ["decompose", "--sites", "8", "--group", "cyclic", "--json"]
     with subprocess.Popen(

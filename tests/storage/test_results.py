@@ -1,4 +1,6 @@
 import json
+import pickle
+import pickletools
 from fractions import Fraction
 from pathlib import Path
 
@@ -10,6 +12,7 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
 from sage_heisenberg import (
+    HeisenbergLattice,
     HeisenbergModel,
     HeisenbergRing,
     SpinSpace,
@@ -69,6 +72,19 @@ OBJECTS = {
     "state": lambda: SpinSpace(3).ket([1, 2, 1]) / 2,
     "symmetry_class": lambda: SpinSpace(4).symmetry_class(1 + A((1, 2))),
 }
+VERSION_2 = OBJECTS | {
+    "ideal": lambda: A * (1 + A((1, 2))),
+    "central": lambda: 1 - 2 * SymmetryOperators(9).character_idempotent("alternating", "8a"),
+    "polynomial_operator": lambda: QQ["s,t"].gen(1) * A((1, 2)) + 1,
+    "lattice": lambda: HeisenbergLattice("honeycomb", (2, 1), J="J1", site_spin=[1, 0.5] * 2, biquadratic=2),
+    "chiral_model": lambda: HeisenbergModel.from_operator(CyclotomicField(4).gen() * (A((1, 2, 3)) - A((3, 2, 1)))),
+    "wave_vector_sector": lambda: HeisenbergLattice("square", (2, 3)).sector(spin=1, momentum=(0.5, 1 / 3)),
+    "orbit_eigenstate": lambda: HeisenbergRing(6).sector(spin=1, momentum=1, algorithm="orbits").eigenstates(1)[0],
+    "spin_eigenstate": lambda: HeisenbergModel([(1, 2), (2, 3, 2)], site_spin=[1, 1.5, 0.5]).ground_state(),
+    "ground_level": lambda: HeisenbergRing(5).ground_level(),
+    "tower": lambda: HeisenbergLattice("triangular", (2, 3), site_spin=1).tower(1),
+    "spectral_function": lambda: HeisenbergRing(6).ground_state().spectral_function(2),
+}
 
 
 @pytest.mark.parametrize("name", RESULTS)
@@ -92,8 +108,31 @@ def test_what_sage_saved_under_version_1_opens(name, tmp_path):
     assert load(str(tmp_path / "again.sobj")) == expected
 
 
+@pytest.mark.parametrize("name", VERSION_2)
+def test_samples_of_version_2_open(name, tmp_path):
+    result = VERSION_2[name]()
+    save_result(result, tmp_path / "result.json")
+    assert (
+        load_result(SAMPLES.with_name("version-2") / f"{name}.json") == result == load_result(tmp_path / "result.json")
+    )
+    names = {argument for _, argument, _ in pickletools.genops(pickle.dumps(result, 2)) if isinstance(argument, str)}
+    assert {name for name in names if "sage_heisenberg" in name} == {"sage_heisenberg.storage.pickles restore"}
+    assert pickle.loads(pickle.dumps(result)) == result
+
+
+class Subclass(HeisenbergRing):
+    pass
+
+
+def test_a_pickle_keeps_what_a_user_added():
+    for model in (Subclass(4), HeisenbergRing(4)):
+        model.name = "square"
+        copy = pickle.loads(pickle.dumps(model))
+        assert type(copy) is type(model) and copy == model and copy.name == "square"
+
+
 def test_every_kind_has_a_sample():
-    assert {json.loads(path.read_text())["kind"] for path in SAMPLES.iterdir()} == set(KINDS)
+    assert {json.loads(path.read_text())["kind"] for path in SAMPLES.parent.glob("*/*.json")} == set(KINDS)
 
 
 def test_exact_numbers_stay_exact(tmp_path):

@@ -1,0 +1,101 @@
+"""Lattices, higher spins and other programs' files, from the options and from Python."""
+
+import json
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from spin_oracles import dense_hamiltonian, spin_vectors, with_degeneracies
+
+from sage_heisenberg import HeisenbergLattice, HeisenbergModel, HeisenbergRing, load_result
+from sage_heisenberg.cli.main import main
+
+TRIANGLE_AND_TAIL = """Coordinates = [[0, 0], [1, 0], [0, 1], [2, 0]]
+Interactions = [
+  ["Ja", "SdotS", 0, 1], ["Ja", "SdotS", 1, 2], [0.25, "SdotS", 2, 0], [0.25, "SdotS", 0, 2], ["Jb", "SdotS", 1, 3],
+  ["Jchi", "ScalarChirality", 0, 1, 2], ["Jchi", "ScalarChirality", 0, 1, 3], ["Jz", "SzSz", 0, 3],
+]
+"""
+
+
+@pytest.fixture
+def spectrum(tmp_path, capfd):
+    def saved(line, *more):
+        assert main(["spectrum", *line.split(), *map(str, more), "--output", str(tmp_path / "levels.json")]) == 0
+        return load_result(tmp_path / "levels.json"), capfd.readouterr().out
+
+    return saved
+
+
+@pytest.mark.parametrize(
+    ("line", "model"),
+    [
+        ("--lattice kagome --size 1,2", lambda: HeisenbergLattice("kagome", (1, 2))),
+        (
+            "--lattice square --size 2,1,-1,2 --j2 0.5",
+            lambda: HeisenbergLattice("square", ((2, 1), (-1, 2)), J2=Fraction(1, 2)),
+        ),
+        ("--lattice honeycomb --size 2x2 --open", lambda: HeisenbergLattice("honeycomb", (2, 2), periodic=False)),
+        ("--sites 5 --open --algorithm orbits", lambda: HeisenbergLattice("chain", 5, periodic=False)),
+        (
+            "--sites 4 --site-spin 1 --biquadratic 1/3",
+            lambda: HeisenbergRing(4, site_spin=1, biquadratic=Fraction(1, 3)),
+        ),
+        ("--sites 3 --site-spin 1,1/2,3/2 --convention -2J", lambda: HeisenbergRing(3, -2, site_spin=[1, 0.5, 1.5])),
+        ("--sites 4 --j J1 --set J1=3 --convention -J", lambda: HeisenbergRing(4, -3)),
+    ],
+)
+def test_options_describe_the_model(line, model, spectrum):
+    assert spectrum(line)[0] == model().spectrum()
+
+
+def test_towers_and_wave_vectors(spectrum, tmp_path):
+    line = "--lattice triangular --size 3,3 --tower --max-spin 3/2"
+    tower, text = spectrum(line, "--plot", tmp_path / "tower.png", "--checkpoint", tmp_path / "parts")
+    assert tower == HeisenbergLattice("triangular", (3, 3)).tower(1.5) and "(2/3,1/3) (1/3,2/3)" in text
+    assert len(list((tmp_path / "parts").iterdir())) == len(tower) and (tmp_path / "tower.png").exists()
+    (level,) = json.loads(spectrum("--lattice square --size 3,4 --momentum 0,1/2 --lowest 1 --json")[1])["levels"]
+    assert level["wave_vectors"] == [[0, 0.5]]
+
+
+def test_a_file_with_names_chirality_and_coordinates(spectrum, tmp_path):
+    (path := tmp_path / "cluster.toml").write_text(TRIANGLE_AND_TAIL)
+    S = spin_vectors([0.5] * 4)
+
+    def chirality(i, j, k):
+        return sum(S[i, a] @ (S[j, a - 2] @ S[k, a - 1] - S[j, a - 1] @ S[k, a - 2]) for a in range(3))
+
+    bonds = [(1, 2, 1), (2, 3, 1), (1, 3, 0.5), (2, 4, -2)]
+    H = dense_hamiltonian(S, bonds) + 0.75 * (chirality(0, 1, 2) + chirality(0, 1, 3))
+    found, _ = spectrum("--set Ja=1 --set Jb=-2 --set Jchi=3/4 --set Jz=0 --bonds", path)
+    assert with_degeneracies(found) == pytest.approx(np.linalg.eigvalsh(H))
+    model = HeisenbergModel.from_file(path, couplings={"Jz": 0, "Ja": 1})
+    assert model.parameters() == ["Jb", "Jchi"] and model.coordinates()[3].tolist() == [2, 0]
+    state = model.subs(Jb=-2, Jchi=0.75).ground_state()
+    assert np.allclose(H @ state.to_numpy(), state.energy * state.to_numpy())  # only this sees the chirality's sign
+    assert HeisenbergModel.from_file(path, couplings={"Jz": 0, "Jchi": 0}, site_spin=1).site_spins() == [1] * 4
+
+
+def test_repeats_add_up_on_request(spectrum, tmp_path):
+    (path := tmp_path / "torus.csv").write_text("i,j,J\n1,2,1\n2,1,1\n")
+    assert spectrum("--add-repeats --bonds", path)[0] == HeisenbergRing(2).spectrum()
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("--lattice kagome", "go together"),
+        ("--lattice square --size 1,2,2,4", "degenerate"),
+        ("--lattice square --size 3,3 --sites 9", "one of"),
+        ("--lattice square --size 3,3 --momentum 1/2,0", "lacks the wave vector"),
+        ("--lattice square --size 9,9 --lowest 1", "needs about"),
+        ("--sites 4 --site-spin 1,1", "2 spins"),
+        ("--sites 4 --site-spin 1 --letters 3", "SU(3)"),
+        ("--sites 4 --j J1", "--set J1=1"),
+        ("--sites 4 --set J=1", "no coupling 'J'"),
+        ("--sites 4 --tower --lowest 2", "takes none"),
+        ("--sites 4 --max-spin 1", "--tower"),
+    ],
+)
+def test_refusals(line, cause, capfd):
+    assert main(["spectrum", *line.split()]) == 2 and cause in capfd.readouterr().err
