@@ -35,6 +35,11 @@ def is_row(value: Any) -> bool:
     return isinstance(value, Vector | list | tuple) and not is_partition(value)
 
 
+def is_positional(value: Any) -> bool:
+    """Return whether a character is a list of values in the order of its group's table."""
+    return is_row(value) or gap.is_character(value)
+
+
 def own_group(value: Any, degree: int) -> FiniteGroup:
     """Return the group that a character brings along."""
     if is_class_function(value):

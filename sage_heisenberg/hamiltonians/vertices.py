@@ -3,12 +3,14 @@
 from collections.abc import Hashable, Sequence
 from typing import Any
 
+from sage.groups.class_function import ClassFunction
 from sage.groups.perm_gps.permgroup import PermutationGroup_generic
 from sage.groups.perm_gps.permgroup_element import PermutationGroupElement
 
 from ..groups.characters import character_with_values
 from ..groups.conjugacy import conjugacy_classes
 from ..groups.finite_groups import finite_group
+from ..groups.foreign_characters import is_class_function, is_positional
 from ..groups.permutations import sage_permutation
 from ..kernels.combinatorics.permutations import Images
 
@@ -48,9 +50,15 @@ class Vertices:
             return [self.renumbered(g) for g in value]
         if self._are_points_of(value):
             return [sage_permutation(self._images(g)) for g in value.gens()]
-        if hasattr(value, "irreducible_constituents") and self._are_points_of(value.domain()):
+        if is_class_function(value) and self._are_points_of(value.domain()):
             return self._character(value)
         return value
+
+    def character_of(self, value: Any, group: Any) -> Any:
+        """Renumber a character of this group. A row of its table, or GAP's, needs the group to be understood."""
+        if self._are_points_of(group) and is_positional(value):
+            value = ClassFunction(group, list(value))
+        return self.renumbered(value)
 
     def _character(self, function: Any) -> Any:
         own = function.domain()

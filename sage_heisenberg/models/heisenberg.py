@@ -21,7 +21,9 @@ from ..algebra.arithmetic import vanishes_on_spins
 from ..algebra.group_ring import SymmetryOperators
 from ..algebra.holdings import TermSum
 from ..algebra.operator import SymmetryOperator
-from ..groups.characters import Character, irreducible_characters
+from ..groups.characters import Character, CharacterLike, irreducible_characters
+from ..groups.finite_groups import GroupLike
+from ..groups.permutations import ShapeLike
 from ..hamiltonians.couplings import Coupling
 from ..hamiltonians.geometry import WaveVectorLike
 from ..hamiltonians.sites import Spin
@@ -291,9 +293,9 @@ class HeisenbergModel(SageObject):
         spin: Spin | None = None,
         momentum: WaveVectorLike = None,
         *,
-        shape: Any = None,
-        character: Any = None,
-        group: Any = None,
+        shape: ShapeLike = None,
+        character: CharacterLike = None,
+        group: GroupLike = None,
         parity: Any = None,
         algorithm: str = "auto",
     ) -> Sector:
@@ -365,7 +367,7 @@ class HeisenbergModel(SageObject):
         self,
         *,
         spin: Spin | None = None,
-        shape: Any = None,
+        shape: ShapeLike = None,
         momentum: WaveVectorLike = None,
         lowest: Any = None,
         exact: bool = False,

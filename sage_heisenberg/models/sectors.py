@@ -88,7 +88,9 @@ class Sector(SageObject):
             [-3/2  3/4]
             [   1 -1/2]
         """
-        if self._model.is_exact if exact is None else exact:
+        if exact is None:
+            exact = self._model.is_exact or bool(self._model.parameters)
+        if exact:
             return self._exact.matrix()
         self._model.require_numbers()
         return FieldMatrix.from_numpy(dense_matrix(self._coupled)[0]).to_sage()
@@ -104,7 +106,7 @@ class Sector(SageObject):
             sage: HeisenbergRing(6, J2="J2").sector(spin=0, momentum=3).characteristic_polynomial()
             x^2 + 2*x - 9/4*J2^2 + 9/2*J2 - 9/4
         """
-        if not self._model.is_exact:
+        if not self._model.is_exact and not self._model.parameters:
             ring = fields.RDF["x"]
             return ring.prod(ring.gen() - energy for energy in self.eigenvalues())
         return self._exact.characteristic_polynomial()

@@ -5,13 +5,14 @@ from typing import Any
 
 from ..bases.cuts import CharacterCut, Cut, MomentumCut
 from ..exact import fields
-from ..groups.characters import group_of, irreducible_characters, read_character
-from ..groups.finite_groups import read_group, reflection
+from ..groups.characters import CharacterLike, group_of, irreducible_characters, read_character
+from ..groups.finite_groups import GroupLike, read_group, reflection
 from ..groups.homomorphisms import phases_from_values
-from ..groups.permutations import cycle_string, read_shape
+from ..groups.permutations import ShapeLike, cycle_string, read_shape
 from ..hamiltonians.geometry import Geometry, WaveVectorLike
 from ..hamiltonians.sites import Sites, Spin, read_half_integer
 from ..hamiltonians.terms import Hamiltonian
+from ..hamiltonians.vertices import Vertices
 from ..kernels.combinatorics.permutations import Images
 from ..kernels.combinatorics.shapes import Shape, format_shape
 from ..runtime.arguments import brief, read_integer
@@ -19,7 +20,7 @@ from ..solvers.choice import require_plausible
 from .levels import wave_vectors_of
 
 
-def choose_shape(sites: Sites, spin: Spin | None, shape: Any) -> Shape:
+def choose_shape(sites: Sites, spin: Spin | None, shape: ShapeLike) -> Shape:
     if (spin is None) == (shape is None):
         raise ValueError("a sector lies in one representation of S_N: give either spin or shape")
     if shape is not None:
@@ -85,8 +86,8 @@ def labels_with_momentum(model: Hamiltonian, momentum: WaveVectorLike) -> list[s
     return [chi.label() for chi in characters if cut.wave_vector in (wave_vectors_of(chi, cut.geometry) or ())]
 
 
-def _character_cut(model: Hamiltonian, character: Any, group: Any) -> CharacterCut:
-    character = model.on_sites(character)
+def _character_cut(model: Hamiltonian, character: CharacterLike, group: GroupLike) -> CharacterCut:
+    character = Vertices(model.vertices, model.degree).character_of(character, group)
     if group is not None:
         subgroup = read_group(model.on_sites(group), model.degree)
     else:
@@ -96,7 +97,9 @@ def _character_cut(model: Hamiltonian, character: Any, group: Any) -> CharacterC
     return CharacterCut(read_character(character, subgroup))
 
 
-def choose_cut(model: Hamiltonian, momentum: Any, parity: Any, character: Any, group: Any) -> Cut | None:
+def choose_cut(
+    model: Hamiltonian, momentum: WaveVectorLike, parity: Any, character: CharacterLike, group: GroupLike
+) -> Cut | None:
     if character is None and group is not None:
         raise ValueError("a group needs a character to go with it; give character= as well")
     if character is not None:

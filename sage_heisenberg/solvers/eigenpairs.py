@@ -30,8 +30,8 @@ def require_eigenvector(basis: Basis) -> None:
     basis.require_solve(1, "an eigenvector", "ask for the energy alone, with ground_state() or eigenvalues(1)")
 
 
-def lowest(basis: Basis, count: int, accuracy: Accuracy = _STANDARD, ceiling: float = inf) -> Solved:
-    """Return the lowest ``count`` levels, but none above ``ceiling``."""
+def lowest(basis: Basis, count: int, accuracy: Accuracy = _STANDARD, ceiling: float = inf, lift: bool = True) -> Solved:
+    """Return the lowest ``count`` levels, but none above ``ceiling``; unless ``lift``, none above another shape's."""
     count = min(count, basis.size)
     if not count:
         return Solved([], -inf)
@@ -40,7 +40,7 @@ def lowest(basis: Basis, count: int, accuracy: Accuracy = _STANDARD, ceiling: fl
         basis.require_solve(0, "a solve in the sector", "ask for a higher spin or fewer sites")
         return dense_lowest(basis, count, ceiling)
     require_iterative(basis, expected)
-    unit, solve = basis.model.unit, _Iteration(basis, accuracy)
+    unit, solve = basis.model.unit, _Iteration(basis, accuracy, lift)
     pairs = solve.lowest(count, ceiling / unit)
     return Solved([Eigenpair(unit * energy, vector) for energy, vector in pairs], unit * solve.floor)
 
@@ -58,9 +58,9 @@ class _Lifted(NamedTuple):
 class _Iteration:
     """Works in the model's unit."""
 
-    def __init__(self, basis: Basis, accuracy: Accuracy) -> None:
+    def __init__(self, basis: Basis, accuracy: Accuracy, lift: bool) -> None:
         self._basis, self._accuracy, self.floor = basis, accuracy, -inf
-        self._lifts = list(_LIFTS)
+        self._lifts, self._may_lift = list(_LIFTS), lift
 
     def _lanczos(self, locked: list[np.ndarray], lift: float) -> Lanczos:
         basis, excess = self._basis, self._basis.excess
@@ -89,6 +89,8 @@ class _Iteration:
                 return None
             if excess is None or self._has_shape(lanczos, ritz, excess):
                 return Eigenpair(ritz.value, cache(partial(self._vector, list(locked), lift, ritz, excess)))
+            if not self._may_lift:
+                return None
             self._lifts.pop(0)
         raise ConvergenceError("the solve could not tell the spins apart; lower tolerance, or use algorithm='young'")
 

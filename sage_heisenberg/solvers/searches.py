@@ -11,7 +11,7 @@ from ..hamiltonians.theorems import candidate_shapes
 from ..kernels.combinatorics.shapes import Shape
 from ..runtime.progress import track
 from .choice import Part, require_plausible, sector_parts
-from .eigenpairs import lowest
+from .eigenpairs import lowest, require_iterative
 from .results import DEGENERATE, Accuracy, Eigenpair, Solved
 
 
@@ -30,8 +30,8 @@ class Eigen(NamedTuple):
 Runner = Callable[[Sequence[Task]], list[Solved]]
 
 
-def run_here(accuracy: Accuracy, tasks: Sequence[Task]) -> list[Solved]:
-    return [lowest(task.part.basis, task.levels, accuracy, task.ceiling) for task in tasks]
+def run_here(accuracy: Accuracy, tasks: Sequence[Task], lift: bool = True) -> list[Solved]:
+    return [lowest(task.part.basis, task.levels, accuracy, task.ceiling, lift) for task in tasks]
 
 
 class Search:
@@ -63,10 +63,14 @@ class Search:
         )
 
     def _solve(self, parts: list[Part], levels: Callable[[Part], int]) -> None:
+        ceiling = self._current_ceiling()
+        parts = [part for part in parts if levels(part) and not self._is_excluded(part, ceiling)]
+        for part in parts:
+            require_iterative(part.basis, 1)  # before hours go into the others
         for batch in [parts] if self._at_once else track([[part] for part in parts], "sectors"):
             ceiling = self._current_ceiling()
             tasks = [Task(part, levels(part), ceiling) for part in batch]
-            tasks = [task for task in tasks if task.levels and not self._is_excluded(task.part, ceiling)]
+            tasks = [task for task in tasks if task.levels]
             self._solved.update(zip((task.part for task in tasks), self._run(tasks)))
 
     def _further_levels(self, part: Part) -> int:
@@ -83,6 +87,17 @@ class Search:
             self._solve(parts, lambda part: 1)
         self._solve([part for part, _ in self.found()], self._further_levels)
         return self.found()
+
+
+class _GroundSearch(Search):
+    """A search through all shapes for one state. It need not look behind a higher shape, which it will reach."""
+
+    def __init__(self, accuracy: Accuracy) -> None:
+        super().__init__(1, _copies, partial(run_here, accuracy, lift=False))
+
+    def _current_ceiling(self) -> float:
+        floors = (solved.floor + DEGENERATE * part.basis.model.unit for part, solved in self._solved.items())
+        return min((floor for floor in floors if floor > -inf), default=inf)
 
 
 def _eigens(found: Iterable[tuple[Part, Eigenpair]], count: float) -> list[Eigen]:
@@ -124,4 +139,7 @@ def ground_states(model: Hamiltonian, algorithm: str, accuracy: Accuracy, ceilin
     largest = sector_parts(model, max(shapes, key=model.sites.dimension), None, algorithm, levels)
     chosen = "young" if largest[0].basis.takes_batches else "orbits"
     parts = (sector_parts(model, shape, None, chosen, levels) for shape in shapes)
-    return _eigens(Search(count, _copies, partial(run_here, accuracy), ceiling=ceiling).through(parts), count)
+    search = (
+        _GroundSearch(accuracy) if count == 1 else Search(count, _copies, partial(run_here, accuracy), ceiling=ceiling)
+    )
+    return _eigens(search.through(parts), count)

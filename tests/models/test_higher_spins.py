@@ -79,6 +79,18 @@ def test_reference_energies(model, energy, gap):
         assert model().sector(spin=ground.spin + 1).eigenvalues(1)[0] - ground.energy == pytest.approx(gap, abs=1e-8)
 
 
+@pytest.mark.long
+def test_long_rings_of_spin_1_approach_the_published_limits():
+    def limit(a, b, c):  # Aitken's extrapolation
+        return c - (c - b) ** 2 / (c - 2 * b + a)
+
+    rings = [HeisenbergRing(N, site_spin=1) for N in (14, 16, 18)]
+    singlets, triplets = (np.array([ring.sector(spin=S).eigenvalues(1)[0] for ring in rings]) for S in (0, 1))
+    # cond-mat/9402043, from rings of up to 22 sites.
+    assert limit(*singlets / [14, 16, 18]) == pytest.approx(-1.401485, abs=1e-4)
+    assert limit(*triplets - singlets) == pytest.approx(0.41049, abs=2e-3)
+
+
 @pytest.mark.parametrize("algorithm", BASES)
 @pytest.mark.parametrize(
     ("spins", "spin"), [([1, HALF] * 2, 1), ([3 * HALF, HALF, 1, HALF, 1], 3 * HALF), ([1] * 4, 0)]

@@ -213,7 +213,12 @@ def test_a_group_on_the_vertices_is_renumbered_with_them(names):
     graph = Graph([(names[u], names[v]) for u, v in [(0, 1), (0, 2), (0, 3), (1, 2), (2, 3)]])
     G, model = graph.automorphism_group().stabilizer(names[0]), loads(dumps(HeisenbergModel(graph)))
     (sign,) = (chi for chi in G.irreducible_characters() if -1 in chi.values())
-    for choice in ({"character": "1b", "group": G}, {"character": sign}, {"character": "1b", "group": G.gens()}):
+    for choice in (
+        {"character": "1b", "group": G},
+        {"character": sign},
+        {"character": sign.values(), "group": G},
+        {"character": "1b", "group": G.gens()},
+    ):
         assert model.sector(spin=1, **choice).eigenvalues() == pytest.approx([0.25])
     assert all(map(model.is_conserved, graph.automorphism_group()))
 
