@@ -11,6 +11,7 @@ from .inputs import TOLERANCE, cluster, floats, small_integers, torus_bonds
 
 # QuSpin warns whenever translations meet reflections; in the sectors used here they are compatible.
 warnings.filterwarnings("ignore", message="using non-commuting symmetries")
+warnings.filterwarnings("ignore", message="attempting to use real type")  # at momentum π the phases are ±1
 
 EXCHANGE = {"+-": 0.5, "-+": 0.5, "zz": 1.0}
 

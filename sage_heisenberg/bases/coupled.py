@@ -7,9 +7,7 @@ import numpy as np
 from scipy.linalg import eigh, qr
 
 from ..exact.fields import QQ
-from ..groups.finite_groups import translation
 from ..hamiltonians.terms import BOND, Hamiltonian
-from ..hamiltonians.theorems import sublattices
 from ..kernels.combinatorics.permutations import Images, inverse
 from ..kernels.coupled import schur
 from .coupled_blocks import CoupledBlock, CoupledOperator
@@ -52,31 +50,6 @@ class CoupledBasis(Basis):
 
     def bytes_to_solve(self, vectors: int) -> float:
         return np.dtype(self.dtype).itemsize * self.length * ((3 if self.cut is None else 8) + vectors)
-
-    @property
-    def has_guess(self) -> bool:
-        model, half = self.model, self.model.degree // 2
-        return (
-            self.cut is None
-            and not model.sites.higher_spins
-            and self.shape == (half, half)
-            and sublattices(model) == (1, -1) * half
-            and self.block.positions == tuple(range(model.degree))
-            and model.is_kept_by(translation(model.degree))
-        )
-
-    def guess(self) -> np.ndarray:
-        """For an unfrustrated ring, return a product of singlets plus its translate.
-
-        By Marshall's sign rule the ground state overlaps every product of singlets between the sublattices,
-        with one sign. The first tableau is such a product; adding its translate removes half of the spectrum.
-        """
-        shift, half = translation(self.model.degree), self.model.degree // 2
-        first = np.zeros(self.length)
-        first[0] = 1
-        state = self.block.operator([(shift, (-1.0) ** half)]) @ first
-        state[0] += 1
-        return state
 
 
 class CoupledState(State):

@@ -88,12 +88,12 @@ class Basis(ABC):
         """Return the least memory for an iterative solve that holds so many more vectors."""
 
     @property
-    @abstractmethod
     def has_guess(self) -> bool:
         """Whether a theorem gives a vector that overlaps the lowest state, and says that this has the wanted shape."""
+        return False
 
-    @abstractmethod
-    def guess(self) -> np.ndarray: ...
+    def guess(self) -> np.ndarray:
+        raise ValueError("no theorem gives a start in this basis")
 
     def bounds(self, shape: Shape) -> bool:
         """Return whether the states of this symmetry and of another shape lie in these vectors too."""

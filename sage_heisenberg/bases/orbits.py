@@ -129,7 +129,7 @@ class OrbitBasis(Basis):
         working = min(WORKING_BYTES, 100 * self.orbits_about * len(self.model.terms))
         return self.orbits_about * (int(BYTES_PER_ORBIT) + ladder + entry * (3 + vectors)) + working
 
-    @cached_property
+    @property
     def has_guess(self) -> bool:
         if self.matrices.shape[1] > 1 or not obeys_marshall(self.model, self.shape):
             return False

@@ -23,8 +23,8 @@ from ..fourier.terms import Terms
 from ..fourier.transform import block_of_young_subgroup
 from ..kernels.arithmetic.modular import largest, residues
 from ..kernels.combinatorics.permutations import inverse, transposition
-from ..kernels.combinatorics.shapes import Shape, dimension
-from ..kernels.coupled.schur import count_words, words_of
+from ..kernels.combinatorics.shapes import Shape, count_words, dimension
+from ..kernels.coupled.schur import words_of
 from ..kernels.fourier.rotations import apply_permutation
 from ..runtime.limits import require_memory
 

@@ -30,6 +30,11 @@ def count_shapes(size: int, rows: int | None = None) -> int:
     return counts[size]
 
 
+def count_words(counts: tuple[int, ...]) -> int:
+    """Return the number of words with so many of each letter."""
+    return prod(comb(sum(counts[: k + 1]), count) for k, count in enumerate(counts))
+
+
 def dominates(first: Shape, second: Shape) -> bool:
     return all(a >= b for a, b in zip(accumulate(first), accumulate(second)))
 
@@ -44,9 +49,8 @@ def dimension(shape: Shape) -> int:
     if shape and len(shape) > shape[0]:
         return dimension(transposed(shape))
     hooks = [length + len(shape) - 1 - row for row, length in enumerate(shape)]
-    arrangements = prod(comb(sum(shape[: row + 1]), length) for row, length in enumerate(shape))
     shifts = prod(prod(range(length + 1, hook + 1)) for length, hook in zip(shape, hooks))
-    return arrangements * prod(a - b for a, b in combinations(hooks, 2)) // shifts
+    return count_words(shape) * prod(a - b for a, b in combinations(hooks, 2)) // shifts
 
 
 def multiplet_size(shape: Shape, letters: int) -> int:

@@ -7,11 +7,11 @@ off likewise, by those of SU(2).
 
 from collections.abc import Iterator
 from functools import cache
-from math import comb, prod, sqrt
+from math import prod, sqrt
 
 import numpy as np
 
-from ..combinatorics.shapes import Shape, branch_offset, dimension
+from ..combinatorics.shapes import Shape, branch_offset, count_words, dimension
 from .chains import branch_offsets, path_counts
 from .recoupling import clebsch_gordan, couplings
 
@@ -26,10 +26,6 @@ def highest_pattern(shape: Shape, letters: int) -> Pattern:
 
 def weight_of(pattern: Pattern) -> Weight:
     return tuple(sum(row) - sum(below) for row, below in zip(pattern, ((), *pattern)))
-
-
-def count_words(weight: Weight) -> int:
-    return prod(comb(sum(weight[: k + 1]), count) for k, count in enumerate(weight))
 
 
 def _without(weight: Weight, letter: int) -> Weight:

@@ -5,11 +5,12 @@ A word's code is Σ letter · place, so changing a few letters changes the codes
 """
 
 from functools import cached_property
-from math import comb, prod
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
+from ..combinatorics.shapes import count_words
 from ..jit import lean_kernel
 
 CODE_BITS = 61
@@ -29,7 +30,7 @@ class Weight(NamedTuple):
 
     def size(self) -> int:
         if self.counts:
-            return prod(comb(sum(self.counts[: k + 1]), count) for k, count in enumerate(self.counts))
+            return count_words(self.counts)
         return count_sums([(1, top) for top in self.tops], self.total)
 
 
