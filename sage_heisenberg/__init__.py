@@ -38,6 +38,7 @@ from .fourier.representations import YoungRepresentation
 from .groups.characters import Character
 from .kernels.lanczos import ConvergenceError
 from .models.eigenstates import Eigenstate, GroundLevel
+from .models.fits import Fit, fit_couplings
 from .models.heisenberg import HeisenbergModel
 from .models.laboratory import Laboratory
 from .models.lattices import HeisenbergLattice, HeisenbergRing
@@ -46,6 +47,7 @@ from .models.sectors import Sector
 from .models.spectra import Spectrum
 from .models.spectral_functions import SpectralFunction
 from .models.thermodynamics import Thermodynamics
+from .plots.fits import plot_fit
 from .plots.levels import plot_spectrum, plot_tower
 from .plots.response import plot_spectral_function
 from .plots.subgroups import plot_lattice
@@ -61,6 +63,7 @@ __all__ = [
     "CommutationSymmetry",
     "ConvergenceError",
     "Eigenstate",
+    "Fit",
     "GroundLevel",
     "HeisenbergLattice",
     "HeisenbergModel",
@@ -83,10 +86,12 @@ __all__ = [
     "YoungRepresentation",
     "commutation_symmetries_of_shape",
     "fft",
+    "fit_couplings",
     "ifft",
     "load_result",
     "memory_limit",
     "permutation_basis",
+    "plot_fit",
     "plot_lattice",
     "plot_spectral_function",
     "plot_spectrum",

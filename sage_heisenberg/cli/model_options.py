@@ -9,6 +9,8 @@ from fractions import Fraction
 
 from . import options
 
+_UNITS = ("cm-1", "K", "meV")
+
 
 def _coupling(text: str) -> Fraction | str:
     return text if text.isidentifier() and text.lower() not in ("nan", "inf", "infinity") else options.rational(text)
@@ -84,4 +86,52 @@ def _spectrum(parser: argparse.ArgumentParser) -> None:
     options.add_workers(parser)
 
 
-COMMANDS = {"spectrum": _spectrum}
+def _temperatures(text: str) -> list[float]:
+    if text.count(":") != 2:
+        return list(map(float, _rationals(text)))
+    first, last, steps = text.split(":")
+    low, high, count = options.rational(first), options.rational(last), options.positive(steps)
+    if count > 100_000:
+        raise argparse.ArgumentTypeError(f"{count} temperatures are too many; the most is 100000")
+    return [float(low + (high - low) * k / max(count - 1, 1)) for k in range(count)]
+
+
+def _thermo(parser: argparse.ArgumentParser) -> None:
+    """Tabulate the specific heat, the susceptibility and more against temperature."""
+    add_model(parser)
+    group = parser.add_argument_group("the curves")
+    group.add_argument("--temperatures", type=_temperatures, metavar="T", help="such as 2,10,300 or FROM:TO:COUNT")
+    group.add_argument("--field", type=options.rational, default=0, help="in the couplings' unit; with --unit, tesla")
+    group.add_argument("--unit", choices=_UNITS, help="the couplings' unit; asks for kelvin and laboratory units")
+    group.add_argument("--g", type=options.rational, help="the g factor, with --unit (default 2)")
+    group.add_argument("--samples", type=options.positive, help="sample with so many random vectors in a sector")
+    group.add_argument("--seed", type=int, default=0, help="of the random vectors (default 0)")
+    group.add_argument("--plot", metavar="FILE", help="draw the curves in a .png, .pdf or .svg file")
+    options.add_workers(parser)
+
+
+def _fit(parser: argparse.ArgumentParser) -> None:
+    """Fit a model's named couplings to a measured susceptibility or magnetisation."""
+    add_model(parser)
+    group = parser.add_argument_group("the fit")
+    group.add_argument("--data", required=True, metavar="FILE", help="chi T or chi against T, or M against B and T")
+    group.add_argument(
+        "--start",
+        type=assignment,
+        action="extend",
+        nargs="+",
+        required=True,
+        metavar="NAME=VALUE",
+        help="a first value for each coupling, and for g, tip or impurity if they are to be fitted",
+    )
+    group.add_argument("--unit", choices=_UNITS, help="the couplings' unit (default cm-1)")
+    group.add_argument("--g", type=options.rational, help="a fixed g factor (default 2)")
+    group.add_argument("--tip", type=options.rational, help="a fixed temperature-independent term, in cm3/mol")
+    group.add_argument("--impurity", type=options.rational, help="a fixed fraction of uncoupled clusters")
+    group.add_argument("--impurity-spin", type=options.rational, metavar="S", help="make the impurity one such spin")
+    group.add_argument("--starts", type=options.positive, metavar="COUNT", help="try so many starts (default 8)")
+    group.add_argument("--max-evaluations", type=options.positive, metavar="COUNT", help="for each start (default 300)")
+    group.add_argument("--plot", metavar="FILE", help="draw the fit and its residuals in a .png, .pdf or .svg file")
+
+
+COMMANDS = {"spectrum": _spectrum, "thermo": _thermo, "fit": _fit}

@@ -130,3 +130,9 @@ def _floats(value: Any, name: str) -> np.ndarray:
         return np.array(value, float)
     except (TypeError, ValueError):
         raise TypeError(f"the {name} must be a real number or an array of them, not {brief(value)}") from None
+
+
+def quantity_names(letters: int, field: Any) -> list[str]:
+    """Return the quantities that exist and do not vanish."""
+    magnetic = ["susceptibility", *["magnetisation"] * bool(field)]
+    return [*QUANTITIES[:3], *(magnetic if letters == 2 else [])]

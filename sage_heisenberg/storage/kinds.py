@@ -15,6 +15,7 @@ from ..kernels.fourier.lexicographic import rank_type
 from .algebra_kinds import ALGEBRA_KINDS
 from .kind import Kind
 from .model_kinds import MODEL_KINDS
+from .thermal_kinds import THERMAL_KINDS
 
 
 def _is_list_of(value: Any, kind: type) -> bool:
@@ -63,4 +64,5 @@ KINDS = {
         lambda value: _is_list_of(value, dict) and all("characters" in row for row in value), list, list
     ),
     **MODEL_KINDS,
+    **THERMAL_KINDS,
 }

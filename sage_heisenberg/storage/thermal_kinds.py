@@ -1,0 +1,72 @@
+"""Thermodynamics and fits, as data."""
+
+from math import inf
+from typing import Any
+
+from ..groups.permutations import read_shape
+from ..hamiltonians.encoding import decode_hamiltonian, encode_hamiltonian
+from ..measurements.least_squares import Outcome
+from ..measurements.units import read_energy_unit
+from ..models.fits import Fit, Setting
+from ..models.laboratory import Laboratory
+from ..models.thermodynamics import Thermodynamics
+from ..readers.curves import Curve
+from ..solvers.densities import Density
+from ..solvers.sampling import Trace
+from .arrays import decode_array, encode_array
+from .kind import Kind
+
+
+def _encode_thermodynamics(thermal: Any) -> dict:
+    sectors = [
+        {"shape": list(shape), "copies": copies, "exact": encode_array(exact), "samples": list(map(encode_array, runs))}
+        for shape, copies, (exact, runs) in thermal._densities
+    ]
+    model = encode_hamiltonian(thermal._model)
+    return {"model": model, "samples": thermal.samples, "seed": thermal.seed, "sectors": sectors}
+
+
+def _decode_thermodynamics(data: Any) -> Thermodynamics:
+    model, densities = decode_hamiltonian(data["model"]), []
+    for sector in data["sectors"]:
+        trace = Trace(decode_array(sector["exact"]), list(map(decode_array, sector["samples"])))
+        densities.append(Density(read_shape(sector["shape"], model.sites.boxes), sector["copies"], trace))
+    return Thermodynamics(model, densities, data["samples"], data["seed"])
+
+
+def _encode_fit(fit: Fit) -> dict:
+    model, curve, unit, fixed, impurity_spin = fit._setting
+    return {
+        "model": encode_hamiltonian(model),
+        "quantity": curve.quantity,
+        "columns": [None if column is None else encode_array(column) for column in curve[1:]],
+        "unit": unit,
+        "fixed": fixed,
+        "impurity_spin": impurity_spin,
+        "parameters": [
+            [name, x, None if fit.errors[name] == inf else fit.errors[name]] for name, x in fit.values.items()
+        ],
+        "alternatives": fit.alternatives,
+        "undetermined": fit.undetermined,
+        "residuals": encode_array(fit.residuals),
+    }
+
+
+def _decode_fit(data: Any) -> Fit:
+    curve = Curve(data["quantity"], *(column and decode_array(column) for column in data["columns"]))
+    model, unit = decode_hamiltonian(data["model"]), read_energy_unit(data["unit"])
+    values = {name: value for name, value, _ in data["parameters"]}
+    errors = {name: inf if error is None else error for name, _, error in data["parameters"]}
+    outcome = Outcome(values, errors, data["alternatives"], data["undetermined"], decode_array(data["residuals"]))
+    return Fit(Setting(model, curve, unit, data["fixed"], data["impurity_spin"]), outcome)
+
+
+THERMAL_KINDS = {
+    "thermodynamics": Kind.of(Thermodynamics, _encode_thermodynamics, _decode_thermodynamics),
+    "laboratory": Kind.of(
+        Laboratory,
+        lambda lab: {"thermodynamics": _encode_thermodynamics(lab._thermal), "unit": lab.unit, "g": lab.g},
+        lambda data: Laboratory(_decode_thermodynamics(data["thermodynamics"]), data["unit"], data["g"]),
+    ),
+    "fit": Kind.of(Fit, _encode_fit, _decode_fit),
+}
