@@ -85,4 +85,6 @@ JOBS = {
     "levels-five": Job(("spins", "molecule", ["7/2"] * 5, FIVE_SPINS)),
     "levels-fe8": Job(("spins", "molecule", ["5/2"] * 8)),
     "response-24": Job(("spins", "response", 24), expected=18),
+    "chi-t-five-spins": Job(("measurements", "five_spins"), ("measurements", "five_spins_by_scipy")),
+    "fit-six-spins": Job(("measurements", "six_spin_fit"), expected=2),
 }

@@ -37,7 +37,10 @@ def five_spins_by_scipy():
     def work():
         m = np.arange(-3.5, 4)
         up = sparse.diags(np.sqrt(3.5 * 4.5 - m[:-1] * (m[:-1] + 1)), -1)
-        z, plus = ([reduce(sparse.kron, [sparse.eye(8**k), a, sparse.eye(8 ** (4 - k))]).tocsr() for k in range(5)] for a in (sparse.diags(m), up))
+        z, plus = (
+            [reduce(sparse.kron, [sparse.eye(8**k), a, sparse.eye(8 ** (4 - k))]).tocsr() for k in range(5)]
+            for a in (sparse.diags(m), up)
+        )
         H = sum(-J * (z[i - 1] @ z[j - 1] + plus[i - 1] @ plus[j - 1].T) for i, j, J in FIVE_SPINS)
         H, sz = (H + H.T).tocsr(), sum(z).diagonal()
         kept = np.unique(sz[sz > 0])
@@ -72,7 +75,9 @@ class _QuSpinSector:
         own = model._model
         moves = zip(own.geometry.translations, k)
         blocks = {f"block{a}": (np.array(t), int(q * len(list(powers_of(t))))) for a, (t, q) in enumerate(moves)}
-        basis = import_module("quspin.basis").spin_basis_general(own.degree, Nup=own.degree // 2 - sz, pauli=False, **blocks)
+        basis = import_module("quspin.basis").spin_basis_general(
+            own.degree, Nup=own.degree // 2 - sz, pauli=False, **blocks
+        )
         self.dtype = float if all(2 * q % 1 == 0 for q in k) else complex
         self.sz, self.copies = sz, (2 if sz else 1) * (1 if self.dtype is float else 2)
         self.size = self.length = basis.Ns
@@ -80,7 +85,9 @@ class _QuSpinSector:
         if self.size:
             static = _exchange([(i - 1, j - 1) for i, j, _ in model.bonds()])
             checks = dict.fromkeys(("check_symm", "check_herm", "check_pcon"), False)
-            self.matrix = import_module("quspin.operators").hamiltonian(static, [], basis=basis, dtype=np.dtype(self.dtype).type, **checks)
+            self.matrix = import_module("quspin.operators").hamiltonian(
+                static, [], basis=basis, dtype=np.dtype(self.dtype).type, **checks
+            )
 
     def add_product(self, source, target, scratch):
         self.matrix.dot(source, out=target, overwrite_out=False, a=1 / self.model.unit, check=False)
@@ -144,7 +151,9 @@ def compare_kagome(sites):
     scaled = measured + sampling * ((peer_error / error) ** 2 - 1)
     print(f"QuSpin: {measured:.1f} s, about {sampling:.1f} s of it in samples, largest relative error {peer_error:.2%}")
     print(f"scaled to our error: {scaled:.0f} s, {scaled / seconds:.2f} times ours")
-    print(f"the curves differ by at most {(abs(values - peer_values) / np.hypot(errors, peer_errors)).max():.1f} errors")
+    print(
+        f"the curves differ by at most {(abs(values - peer_values) / np.hypot(errors, peer_errors)).max():.1f} errors"
+    )
 
 
 if __name__ == "__main__":

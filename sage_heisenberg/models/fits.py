@@ -36,8 +36,8 @@ class Fit(SageObject):
     EXAMPLES::
 
         sage: fit = fit_couplings(HeisenbergModel([(1, 2, "J")]), ([50, 300], [0.3, 0.68]), {"J": 10}, unit="K")
-        sage: round(fit.values["J"]), fit.notes
-        (98, [])
+        sage: int(fit.values["J"]), fit.notes
+        (97, [])
     """
 
     def __init__(self, setting: Setting, outcome: Outcome) -> None:

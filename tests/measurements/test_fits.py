@@ -30,7 +30,9 @@ def test_standard_errors_match_the_scatter():
     clean, noise = lab(DIMER, J=50).chi_T(T), np.random.default_rng(0).normal(0, 0.005, (60, len(T)))
     fits = [fit_couplings(DIMER, (T, clean + row), {"J": 30, "g": 2}, starts=1) for row in noise]
     for name in ("J", "g"):
-        assert np.std([f.values[name] for f in fits]) == pytest.approx(np.mean([f.errors[name] for f in fits]), rel=0.25)
+        assert np.std([f.values[name] for f in fits]) == pytest.approx(
+            np.mean([f.errors[name] for f in fits]), rel=0.25
+        )
 
 
 def test_ambiguity_is_reported():

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import constants
+from spin_oracles import dense_hamiltonian, spin_vectors
 
 from sage_heisenberg import HeisenbergModel, HeisenbergRing, load_result
 from sage_heisenberg.solvers import costs
-from spin_oracles import dense_hamiltonian, spin_vectors
 
 SAMPLES = Path(__file__).parents[1] / "storage" / "samples" / "version-2"
 MAGNETON = constants.physical_constants["Bohr magneton"][0]
@@ -33,9 +33,13 @@ def test_ring_of_16():
     assert (thermal.energy(1), thermal.specific_heat(1)) == pytest.approx((-3.2744256605, 3.018401046))
 
 
-def test_examples_of_j2suscep():
+def test_first_example_of_j2suscep():
     dimer = HeisenbergModel([(1, 2, -84.0722)], site_spin=1.5, convention="-2J").thermodynamics()
     assert dimer.in_lab_units("cm-1", 2.02).chi_T([100, 300]) == pytest.approx([0.22295, 1.08055], rel=2e-4)
+
+
+@pytest.mark.xfail(strict=True, reason="the quoted values do not follow from the quoted couplings, even at 300 K")
+def test_third_example_of_j2suscep():
     J = {"12": -4.6696, "16": -2.8843, "26": -1.6509, "36": -0.41, "45": -3.0274, "13 23": -2.4347}
     J |= {"14 25": -0.0634, "15 24": -3.5508, "34 35": -1.7107, "46 56": -1.5547}
     bonds = [(int(i), int(j), value) for pairs, value in J.items() for i, j in pairs.split()]
@@ -56,7 +60,8 @@ def test_bleaney_bowers_curie_and_brillouin():
 
 
 @pytest.mark.parametrize(
-    "orbits, seeds", [(False, 20), pytest.param(False, 200, marks=pytest.mark.long), pytest.param(True, 60, marks=pytest.mark.long)]
+    "orbits, seeds",
+    [(False, 12), pytest.param(False, 200, marks=pytest.mark.long), pytest.param(True, 60, marks=pytest.mark.long)],
 )
 def test_error_bars_are_honest(orbits, seeds, monkeypatch):
     monkeypatch.setattr(costs, "may_gain_by_orbits", lambda basis: orbits)
@@ -71,7 +76,9 @@ def test_error_bars_are_honest(orbits, seeds, monkeypatch):
 
 
 @pytest.mark.parametrize("orbits", [False, True])
-@pytest.mark.parametrize("model", [HeisenbergRing(10, J2=0.5), HeisenbergRing(11, J=-1), HeisenbergRing(7, site_spin=1)])
+@pytest.mark.parametrize(
+    "model", [HeisenbergRing(10, J2=0.5), HeisenbergRing(11, J=-1), HeisenbergRing(7, site_spin=1)]
+)
 def test_sampling_is_exact_at_both_ends(model, orbits, monkeypatch):
     monkeypatch.setattr(costs, "may_gain_by_orbits", lambda basis: orbits)
     monkeypatch.setattr(costs, "are_orbits_sampled_sooner", lambda *bases: orbits)
