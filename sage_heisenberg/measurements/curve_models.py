@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
 
 from ..bases.coupled_blocks import CoupledBlock
 from ..exact import fields
@@ -40,7 +39,8 @@ class Levels:
             slopes[:, k] = self._powers[:, k] * (couplings ** np.maximum(self._powers - step, 0)).prod(axis=1)
         energies, means = [], []
         for matrices in self._blocks:
-            values, vectors = eigh(np.einsum("m,mij->ij", factors, matrices), driver="evd")
+            # SciPy has a BLAS of its own, whose threads would compete with those of the product below.
+            values, vectors = np.linalg.eigh(np.einsum("m,mij->ij", factors, matrices))
             energies.append(values)
             means.append(np.einsum("ik,mik->km", vectors.conj(), matrices @ vectors).real)
         return np.concatenate(energies), np.concatenate(means) @ slopes
