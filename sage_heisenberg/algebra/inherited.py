@@ -43,7 +43,10 @@ def _on_whole_basis(name: str, power: int) -> Callable[..., Any]:
             f"Sage's generic {name}() on all {degree}! permutations",
             "work with ideals and blocks",
         )
-        return getattr(super(InheritedByRings if is_ring else InheritedByOperators, self), name)(*arguments, **options)
+        generic = getattr(super(InheritedByRings if is_ring else InheritedByOperators, self), name, None)
+        if generic is None:
+            raise NotImplementedError(f"this version of Sage has no generic {name}(); work with ideals and blocks")
+        return generic(*arguments, **options)
 
     guarded.__doc__ = f"Return the result of Sage's generic ``{name}``, which lists all permutations."
     return guarded

@@ -147,7 +147,7 @@ REASONS = [
     "is infinite|for infinite semigroups|variable names have not yet been set|must be an integral domain",
     "takes exactly one option|is not a single term|both an additive and a multiplicative",
     "commutative algebra|tensor products|as a monoid|use to_vector|use the ideal",
-    "quaternion|no absolute value|form no group",
+    "quaternion|no absolute value|form no group|this version of Sage",
     "depends on ranks|not invertible|needs an idempotent|only for a multiple|does not label|is no ideal",
 ]
 

@@ -4,6 +4,7 @@ import pickletools
 from fractions import Fraction
 from pathlib import Path
 
+import numpy
 import pytest
 from sage.misc.persist import load, save
 from sage.rings.complex_double import CDF
@@ -101,8 +102,11 @@ def test_samples_of_version_1_open(name):
 
 
 @pytest.mark.parametrize("name", RESULTS | OBJECTS)
-def test_what_sage_saved_under_version_1_opens(name, tmp_path):
-    loaded, expected = load(str(SAMPLES.with_name("sobj-1") / f"{name}.sobj")), (RESULTS | OBJECTS)[name]()
+@pytest.mark.parametrize("folder", ["sobj-1", "sobj-1-sage-9.5"])
+def test_what_sage_saved_under_version_1_opens(folder, name, tmp_path):
+    if folder == "sobj-1" and numpy.__version__.startswith("1."):
+        pytest.skip("these pickles hold arrays of NumPy 2, which NumPy 1 cannot read")
+    loaded, expected = load(str(SAMPLES.with_name(folder) / f"{name}.sobj")), (RESULTS | OBJECTS)[name]()
     assert loaded == expected and type(loaded) is type(expected)
     save(loaded, str(tmp_path / "again.sobj"))
     assert load(str(tmp_path / "again.sobj")) == expected
