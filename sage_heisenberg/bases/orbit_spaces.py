@@ -85,7 +85,7 @@ class TableOperator:
         self._table.add_product(self._matrices, source.view(float), target.view(float))
 
     def __matmul__(self, vector: np.ndarray) -> np.ndarray:
-        source: np.ndarray = np.require(vector, self._source.dtype, "CW")
+        source: np.ndarray = np.require(vector, self._source.dtype, ["C", "W"])
         target = np.zeros(len(self._table.rows) * self._source.degree, source.dtype)
         self.add_product(source, target, source)
         return target

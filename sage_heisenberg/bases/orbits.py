@@ -13,6 +13,7 @@ from ..hamiltonians.sites import Sites, lowerings
 from ..hamiltonians.terms import Hamiltonian
 from ..hamiltonians.theorems import marshall_character, obeys_marshall, sublattices
 from ..kernels.combinatorics.shapes import Shape, dominates
+from ..kernels.lanczos import dot
 from ..kernels.orbits.orbits import BYTES_PER_ORBIT
 from ..kernels.orbits.tables import WORKING_BYTES
 from ..kernels.orbits.words import Weight
@@ -69,7 +70,7 @@ class _Casimir(Excess):
 
     def mean(self, vector: np.ndarray) -> float:
         images = (up @ vector for up in self._raising)
-        return (sum(np.einsum("k,k", x.view(float), x.view(float)) for x in images) - self._own) / self._gap
+        return (sum(dot(x, x) for x in images) - self._own) / self._gap
 
 
 class OrbitBasis(Basis):

@@ -60,21 +60,21 @@ class Lanczos:
             if np.iscomplexobj(vector):
                 vector -= np.einsum("k,k", known.conj(), vector) * known
             else:
-                _subtract(_dot(known, vector), known, vector)
+                _subtract(dot(known, vector), known, vector)
 
     def _steps(self) -> Iterator[tuple[np.ndarray, float, float]]:
         """Yield each basis vector with its diagonal entry and the next off-diagonal one."""
         current = self.start()
         self._deflate(current)
-        current /= np.sqrt(_dot(current, current))
+        current /= np.sqrt(dot(current, current))
         previous, scratch, leak = np.zeros_like(current), np.empty_like(current), 1.0
         while True:
             self.operator.add_product(current, previous, scratch)
-            alpha = _dot(current, previous)
+            alpha = dot(current, previous)
             beta = np.sqrt(_subtract(alpha, current, previous))
             if self.locked:
                 self._deflate(previous)
-                beta = np.sqrt(_dot(previous, previous))
+                beta = np.sqrt(dot(previous, previous))
             yield current, alpha, beta
             _scale(current, -beta, previous, 1 / beta)
             current, previous = previous, current
@@ -121,7 +121,7 @@ class Lanczos:
             _subtract(-coefficient, basis_vector, total)
         assert total is not None
         total = total if self.project is None else self.project(total)
-        total /= np.sqrt(_dot(total, total))
+        total /= np.sqrt(dot(total, total))
         return total
 
     def rough_vector(self, coefficients: np.ndarray, error: float, dtype: type) -> np.ndarray:
@@ -133,7 +133,7 @@ class Lanczos:
         total = np.zeros(len(self._kept[0]))
         for coefficient, kept in zip(leading, self._kept):
             _subtract_kernel(kept, total, -coefficient)
-        return (total / np.sqrt(_dot(total, total))).view(dtype)
+        return (total / np.sqrt(dot(total, total))).view(dtype)
 
 
 class _WeightBound:
@@ -176,7 +176,7 @@ def _in_shares(function: Callable[..., float], x: np.ndarray, y: np.ndarray, *sc
     return sum(in_parallel(share, len(x)))
 
 
-def _dot(x: np.ndarray, y: np.ndarray) -> float:
+def dot(x: np.ndarray, y: np.ndarray) -> float:
     """Return the real part of the scalar product."""
     return _in_shares(_dot_kernel, x, y)
 

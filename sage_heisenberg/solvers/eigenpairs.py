@@ -9,10 +9,11 @@ from scipy.sparse.linalg import ArpackError, eigsh
 
 from ..bases.coupled import CoupledBasis
 from ..bases.interface import Basis, Excess
-from ..kernels.lanczos import ConvergenceError, Lanczos, Operator, Ritz
+from ..kernels.lanczos import ConvergenceError, Lanczos, Operator, Ritz, dot
 from ..runtime.limits import affordable, memory_limit
 from . import costs
 from .dense import dense_lowest, linear_operator
+from .purity import purified
 from .results import Accuracy, Eigenpair, Solved
 
 _LIFTS = [0.0, *(0.007 * 4.1**k for k in range(6))]  # in the unit of energy; the last is above the whole spectrum
@@ -108,11 +109,8 @@ class _Iteration:
         vector = self._lanczos(locked, lift).vector(ritz.coefficients)
         if excess is None or excess.mean(vector) < 1e-13:
             return vector
-        # A higher shape has the same energy, or nearly. The wanted part is the excess's lowest eigenvector.
-        purifier = Lanczos(excess, vector.copy)
-        kernel = purifier.lowest(1e-11, self._accuracy.max_iterations)
-        assert kernel is not None
-        return purifier.vector(kernel.coefficients)
+        purified(excess, vector)  # a higher shape has the same energy, or nearly
+        return vector / sqrt(dot(vector, vector))
 
     def lowest(self, count: int, ceiling: float) -> list[Eigenpair]:
         # A Krylov space holds one copy of a degenerate level. So keep asking for the lowest state

@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
-from ..bases.interface import Basis, Excess
-from ..kernels.lanczos import ConvergenceError, Lanczos
+from ..bases.interface import Basis
+from ..kernels.lanczos import ConvergenceError, Lanczos, dot
 from ..runtime.limits import memory_limit
 from ..runtime.progress import track
 from .dense import dense_lowest
+from .purity import purified
 from .results import DEGENERATE, MAX_ITERATIONS
 
 STEPS = 100  # for each random vector
@@ -85,28 +86,6 @@ def _weighty_levels(alphas: list[float], betas: list[float], states: int) -> Ite
             yield _Level(first**2 @ values[copies] / weight, abs(betas[-1] * coefficients[-1]), coefficients)
 
 
-def _inner(x: np.ndarray, y: np.ndarray) -> float:
-    return float(np.einsum("k,k", x.view(float), y.view(float)))  # BLAS would leave its threads spinning
-
-
-def _purified(excess: Excess, vector: np.ndarray) -> np.ndarray:
-    """Project on the kernel by conjugate gradients, which take one step for each other shape."""
-    scratch, residual = np.empty_like(vector), np.zeros_like(vector)
-    excess.add_product(vector, residual, scratch)
-    direction, square, target = residual.copy(), _inner(residual, residual), 1e-20 * _inner(vector, vector)
-    for _ in range(MAX_ITERATIONS):
-        if square <= target:
-            return vector
-        image = np.zeros_like(vector)
-        excess.add_product(direction, image, scratch)
-        step = square / _inner(direction, image)
-        vector -= step * direction
-        residual -= step * image
-        previous, square = square, _inner(residual, residual)
-        direction = residual + square / previous * direction
-    raise ConvergenceError("a random vector could not be given one total spin")
-
-
 class _Complement:
     """The states of a sector that are not yet known, with energies in the model's unit."""
 
@@ -128,7 +107,7 @@ class _Complement:
         basis, generator = self._basis, np.random.default_rng([stream, number, *self._seed])
         floats = basis.length * np.dtype(basis.dtype).itemsize // 8
         vector = basis.confined(generator.standard_normal(floats).view(basis.dtype))
-        return self._deflated(vector if self._excess is None else _purified(self._excess, vector))
+        return self._deflated(vector if self._excess is None else purified(self._excess, vector))
 
     def lock(self, count: int, ceiling: float = np.inf, patience: int = 0) -> int:
         """Lock the lowest levels, and return how many checks the first one took.
@@ -145,8 +124,8 @@ class _Complement:
             if all(converged):
                 break
         for level, vector in zip(levels, harvest.eigenvectors(levels)):
-            before = _inner(vector, vector)
-            after = _inner(self._deflated(vector), vector)
+            before = dot(vector, vector)
+            after = dot(self._deflated(vector), vector)
             if after > before / 2:  # or else it is a copy of one that is locked
                 self._locked.append(vector / np.sqrt(after))
                 self.energies.append(level.energy)

@@ -154,7 +154,7 @@ def _fill(
         count, total = 0, constant
         for first in range(0, len(pairs), 32):
             # Which moves apply cannot be predicted, so they are gathered as bits, without a branch.
-            applying = 0
+            applying = np.int64(0)
             for move in range(first, min(first + 32, len(pairs))):
                 m = np.uint64(move)
                 a, b = np.uint64(letters[pairs[m, 0]]), np.uint64(letters[pairs[m, 1]])
@@ -226,7 +226,7 @@ def _multiply(
     blocks: int | None,
 ) -> None:
     """A run is as long as ``model``, or so many ``blocks`` of that length."""
-    lanes, start, zero = len(model), 0, spread_like(0.0, model)
+    lanes, start, zero = len(model), np.int64(0), spread_like(0.0, model)
     width = lanes if blocks is None else lanes * blocks
     for row in range(len(ends)):
         stop = np.int64(ends[row])
