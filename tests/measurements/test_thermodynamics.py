@@ -1,11 +1,12 @@
 from concurrent.futures import ThreadPoolExecutor
+from math import prod
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import constants
+from scipy import constants, sparse
 from spin_oracles import dense_hamiltonian, spin_vectors
 
 from sage_heisenberg import HeisenbergModel, HeisenbergRing, load_result
@@ -38,14 +39,31 @@ def test_first_example_of_j2suscep():
     assert dimer.in_lab_units("cm-1", 2.02).chi_T([100, 300]) == pytest.approx([0.22295, 1.08055], rel=2e-4)
 
 
-@pytest.mark.xfail(strict=True, reason="the quoted values do not follow from the quoted couplings, even at 300 K")
+def energies_by_sz(spins, bonds):
+    """Dense blocks of S_z, for H = -2 sum J S_i.S_j. Return the energies and the S_z of each."""
+    sizes, z, up = [int(2 * s + 1) for s in spins], [], []
+    for site, spin in enumerate(spins):
+        x, y, along = spin_vectors([spin])[0]
+        before, after = sparse.eye(prod(sizes[:site])), sparse.eye(prod(sizes[site + 1 :]))
+        z.append(sparse.kron(sparse.kron(before, along.real), after).tocsr())
+        up.append(sparse.kron(sparse.kron(before, (x + 1j * y).real), after).tocsr())
+    half = sum(-J * (z[i - 1] @ z[j - 1] + up[i - 1] @ up[j - 1].T) for i, j, J in bonds)
+    H, sz = (half + half.T).tocsr(), sum(z).diagonal()
+    return np.concatenate([np.linalg.eigvalsh(H[sz == m][:, sz == m].toarray()) for m in np.unique(sz)]), np.sort(sz)
+
+
 def test_third_example_of_j2suscep():
+    # J2suscep's own 9.80 at 300 K is not the oracle: the Curie-Weiss law of these couplings gives 11.8.
     J = {"12": -4.6696, "16": -2.8843, "26": -1.6509, "36": -0.41, "45": -3.0274, "13 23": -2.4347}
     J |= {"14 25": -0.0634, "15 24": -3.5508, "34 35": -1.7107, "46 56": -1.5547}
     bonds = [(int(i), int(j), value) for pairs, value in J.items() for i, j in pairs.split()]
-    model = HeisenbergModel(bonds, site_spin=[1.5, 1.5, 2, 1.5, 1.5, 2], convention="-2J")
-    chi_T = model.thermodynamics().in_lab_units("cm-1", 1.996).chi_T([10, 50, 100, 300], 0.1)
-    assert chi_T == pytest.approx([3.2896, 5.8096, 7.6508, 9.8047], rel=2e-4)
+    spins, g, B, T = [1.5, 1.5, 2, 1.5, 1.5, 2], 1.996, 0.1, np.array([10, 50, 100, 300])
+    energies, sz = energies_by_sz(spins, bonds)
+    kelvins = (energies * 100 * constants.h * constants.c - g * MAGNETON * B * sz) / constants.k
+    weights = np.exp(np.outer(1 / T, kelvins.min() - kelvins))
+    expected = 0.1 * constants.N_A * g * MAGNETON * (weights @ sz) / weights.sum(axis=1) * T / B
+    thermal = HeisenbergModel(bonds, site_spin=spins, convention="-2J").thermodynamics()
+    assert thermal.in_lab_units("cm-1", g).chi_T(T, B) == pytest.approx(expected)
 
 
 def test_bleaney_bowers_curie_and_brillouin():
