@@ -39,7 +39,7 @@ def verified_split(degree, group, letters, jobs=None):
             return sum(result["count"] for result in job.run(executor).values())
 
     work(5)
-    return work
+    return once(work)
 
 
 def dense_product(on_sage):

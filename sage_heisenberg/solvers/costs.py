@@ -1,7 +1,7 @@
 """Estimates of what each algorithm costs. Every choice between two of them is made from these.
 
-Times are in seconds on the machine of the manual's benchmarks, with the jobs that set each constant beside it.
-Only their ratios matter.
+Times are rough, in seconds on the machine of the manual's benchmarks, and mostly their ratios matter. Beside a
+constant stand the benchmarks to run after changing it.
 """
 
 import numpy as np
@@ -81,5 +81,5 @@ def may_gain_by_orbits(basis: CoupledBasis) -> bool:
 
 
 def are_orbits_sampled_sooner(whole: CoupledBasis, bases: list[OrbitBasis]) -> bool:
-    """Each irreducible has exact levels of its own, so that together they need fewer samples: thermal-kagome-24."""
+    """Each irreducible has exact levels of its own, so that together they need fewer samples."""
     return len(bases) > 2 and orbit_seconds(bases) < 2 * coupled_seconds(whole)
