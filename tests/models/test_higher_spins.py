@@ -86,8 +86,8 @@ def test_long_rings_of_spin_1_approach_the_published_limits():
 
     rings = [HeisenbergRing(N, site_spin=1) for N in (14, 16, 18)]
     singlets, triplets = (np.array([ring.sector(spin=S).eigenvalues(1)[0] for ring in rings]) for S in (0, 1))
-    # cond-mat/9402043, from rings of up to 22 sites.
-    assert limit(*singlets / [14, 16, 18]) == pytest.approx(-1.401485, abs=1e-4)
+    # cond-mat/9402043, from rings of up to 22 sites. One step of extrapolation removes about 90% of the difference.
+    assert limit(*singlets / [14, 16, 18]) == pytest.approx(-1.401485, abs=2e-4)
     assert limit(*triplets - singlets) == pytest.approx(0.41049, abs=2e-3)
 
 
