@@ -73,8 +73,10 @@ class _QuSpinSector:
 
     def __init__(self, model, sz, k):
         own = model._model
-        moves = zip(own.geometry.translations, k)
-        blocks = {f"block{a}": (np.array(t), int(q * len(list(powers_of(t))))) for a, (t, q) in enumerate(moves)}
+        moves = [(t, len(list(powers_of(t))), q) for t, q in zip(own.geometry.translations, k)]
+        # QuSpin needs independent generators, and on some tori one translation gives all others.
+        moves = [move for move in moves if move[1] == len(own.geometry.wave_vectors)][:1] or moves
+        blocks = {f"block{a}": (np.array(t), int(q * order)) for a, (t, order, q) in enumerate(moves)}
         basis = import_module("quspin.basis").spin_basis_general(
             own.degree, Nup=own.degree // 2 - sz, pauli=False, **blocks
         )
