@@ -11,7 +11,7 @@ from sage.arith.misc import euler_phi, moebius
 from ..algebra.holdings import CharacterSum, Holding, TermSum
 from ..exact import fields
 from ..fourier.terms import Terms
-from ..groups.characters import Character, complex_values
+from ..groups.characters import Character
 from ..groups.finite_groups import FiniteGroup, finite_group
 from ..hamiltonians.geometry import Geometry, WaveVector, format_wave_vector
 from ..hamiltonians.sites import Sites
@@ -80,8 +80,8 @@ class MomentumCut(Cut):
 class CharacterCut(Cut):
     def __init__(self, character: Character) -> None:
         self.character, self.group, self.order = character, character._group, character._group.order
-        self.class_weights = complex_values(character._powers).conj() * int(character.degree()) / self.order
-        self.is_real = bool(abs(complex_values(character._powers).imag).max() < 1e-6)
+        self.class_weights = character._complex_values.conj() * int(character.degree()) / self.order
+        self.is_real = bool(abs(character._complex_values.imag).max() < 1e-6)
 
     def __str__(self) -> str:
         return f"character {self.character.label()} of {self.group}"

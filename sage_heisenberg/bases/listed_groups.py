@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.linalg import eigh, svd
 
-from ..groups.characters import Character, complex_values
+from ..groups.characters import Character
 from ..groups.conjugacy import conjugacy_classes
 from ..groups.finite_groups import FiniteGroup, finite_group
 from ..kernels.combinatorics.permutations import Images, compose
@@ -66,7 +66,7 @@ def unitary_matrices(character: Character) -> np.ndarray:
     a random self-adjoint element tells the copies apart.
     """
     group, degree = listed(character._group), int(character.degree())
-    values = complex_values(character._powers)[group.classes]
+    values = character._complex_values[group.classes]
     if degree == 1:
         return (values if abs(values.imag).max() > 1e-9 else np.rint(values.real)).reshape(-1, 1, 1)
     products, generator = group.products, np.random.default_rng(0)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..measurements.ensembles import quantity_names, read_conditions
 from ..measurements.units import read_g
-from ..models.laboratory import LAB_UNITS
+from ..models.laboratory import LAB_UNITS, lab_quantity_names
 from ..plots.thermal import model_scale, plot_thermodynamics
 from . import options
 from .models import check_files, model_record, read_model
@@ -35,11 +35,7 @@ def run(arguments: argparse.Namespace) -> Report:
     if arguments.plot is not None:
         plot_thermodynamics(result, arguments.plot, asked and sorted(asked), field)
     T = np.array(asked or (_KELVINS if unit else _IN_COUPLINGS * model_scale(thermal)))
-    names = (
-        ["chi_T", "heat_capacity", *["magnetisation"] * bool(field)]
-        if unit
-        else quantity_names(arguments.letters, field)
-    )
+    names = lab_quantity_names(field) if unit else quantity_names(arguments.letters, field)
     columns = {"temperature": T, "field": np.full(len(T), field)}
     for name in names:
         columns[name] = getattr(result, name)(T, field)

@@ -14,6 +14,11 @@ LAB_UNITS = {"chi_T": "cm3 K/mol", "magnetisation": "muB", "heat_capacity": "J/(
 _LINEAR = 1e-7  # below this Zeeman splitting beside the temperature, M/B is the susceptibility to all digits
 
 
+def lab_quantity_names(field: Any) -> list[str]:
+    """Return the quantities that do not vanish in this field."""
+    return ["chi_T", "heat_capacity", *["magnetisation"] * bool(field)]
+
+
 class Laboratory(SageObject):
     """
     What :meth:`Thermodynamics.in_lab_units` returns. It has the couplings' ``unit``, and ``g``.

@@ -7,7 +7,7 @@ import numpy as np
 from sage.combinat.partition import Partition
 
 from ..exact.fields import read_scalar
-from ..groups.characters import Character, complex_values
+from ..groups.characters import Character
 from ..groups.finite_groups import reflection, translation
 from ..hamiltonians.geometry import Geometry, WaveVector, format_wave_vector
 from ..kernels.combinatorics.permutations import powers_of
@@ -18,7 +18,7 @@ def momenta_of(irrep: Character) -> tuple[int, ...] | None:
     degree = irrep._group.degree
     if translation(degree) not in irrep._group:
         return None
-    traces = complex_values(irrep._powers)[[irrep._classes.position(p) for p in powers_of(translation(degree))]]
+    traces = irrep._complex_values[[irrep._classes.position(p) for p in powers_of(translation(degree))]]
     return tuple(np.flatnonzero(np.fft.fft(traces).real > degree / 2).tolist())
 
 
@@ -26,7 +26,7 @@ def wave_vectors_of(irrep: Character, geometry: Geometry | None) -> tuple[WaveVe
     """Return the wave vectors in an irreducible, or ``None`` if its group lacks the translations."""
     if geometry is None or not geometry.translations or not all(t in irrep._group for t in geometry.translations):
         return None
-    traces = complex_values(irrep._powers)[[irrep._classes.position(p) for p in geometry.shifts]]
+    traces = irrep._complex_values[[irrep._classes.position(p) for p in geometry.shifts]]
     multiplicities = (geometry.characters.conj() @ traces).real / len(traces)
     return tuple(k for k, count in zip(geometry.wave_vectors, multiplicities) if count > 0.5)
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..measurements.ensembles import quantity_names
-from ..models.laboratory import Laboratory
+from ..models.laboratory import Laboratory, lab_quantity_names
 from ..models.spectra import Spectrum
 from ..models.thermodynamics import Thermodynamics
 from ..runtime.arguments import brief
@@ -37,7 +37,7 @@ def plot_thermodynamics(
         ['energy', 'specific heat', 'entropy', 'susceptibility']
     """
     if isinstance(spectrum, Laboratory):
-        names = ["chi_T", "heat_capacity", *["magnetisation"] * bool(field)]
+        names = lab_quantity_names(field)
         labels, axis, default = [LAB_LABELS[name] for name in names], "T (K)", np.geomspace(1, 300, 300)
         title, sites = f"g = {spectrum.g:g}, B = {float(field):g} T", 1
     elif isinstance(spectrum, Spectrum | Thermodynamics):

@@ -22,8 +22,6 @@ from .eigenpairs import lowest, require_iterative
 from .results import DEGENERATE, Accuracy, Eigenpair, Found, Solved
 from .searches import Search, Task, run_here
 
-_conjugate = lru_cache(maxsize=1024)(lambda chi: chi.conjugate())
-
 
 def _part(model: Hamiltonian, shape: Shape, irrep: Character, by_orbits: bool) -> Part:
     if by_orbits:
@@ -45,7 +43,7 @@ class Irreducibles:
         # A real Hamiltonian has the same energies in conjugate irreducibles.
         self._twins: dict[Character, list[Character]] = {}
         for chi in wanted:
-            twin = _conjugate(chi) if model.is_real and chi._field.degree() > 1 else chi
+            twin = chi.conjugate() if model.is_real and chi._field.degree() > 1 else chi
             self._twins.setdefault(twin if twin in self._twins else chi, []).append(chi)
 
     def _parts(self, shape: Shape, by_orbits: bool = True) -> list[Part]:

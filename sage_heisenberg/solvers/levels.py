@@ -8,7 +8,7 @@ from ..bases.coupled import CoupledBasis
 from ..bases.coupled_blocks import WALKED_ORDER, CoupledBlock
 from ..bases.cuts import CharacterCut
 from ..bases.exact_sectors import ExactSector, require_exact
-from ..groups.characters import Character, complex_values, irreducible_characters
+from ..groups.characters import Character, irreducible_characters
 from ..groups.conjugacy import conjugacy_classes
 from . import costs
 from .dense import require_dense
@@ -120,7 +120,7 @@ def _lowest_levels(block: CoupledBlock, characters: list[Character], wanted: int
         for start, stop in zip([0, *ends], ends):
             weighted = traces[:, start:stop].sum(axis=1) * np.array(classes.sizes, float) / group.order
             for chi in characters:
-                copies = round(np.vdot(complex_values(chi._powers), weighted).real)
+                copies = round(np.vdot(chi._complex_values, weighted).real)
                 found += [Found(float(energies[start]), block.shape, chi)] * copies
         if len(found) >= wanted or len(pairs) == block.size:
             return found

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.linalg import eigh, get_lapack_funcs
 
 from ..bases.coupled_blocks import CoupledBlock
-from ..groups.characters import Character, complex_values, irreducible_characters
+from ..groups.characters import Character, irreducible_characters
 from ..groups.conjugacy import conjugacy_classes
 from ..groups.finite_groups import FiniteGroup
 from ..kernels.combinatorics.permutations import Images, inverse, powers_of, sort_keys
@@ -42,7 +42,7 @@ def _projectors(group: FiniteGroup) -> tuple[dict[Images, int], dict[Character, 
         cyclic_subgroups.append([positions[power] for power in powers_of(generator)])
     projectors = {}
     for character in irreducible_characters(group):
-        values = complex_values(character._powers)[class_of]
+        values = character._complex_values[class_of]
         options = [
             (copies * (1 if 2 * k % len(powers) == 0 else 1.5), len(powers), k, copies, powers)
             for powers in cyclic_subgroups
