@@ -16,8 +16,8 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-from .jobs import JOBS
-
+_TABLES = [import_module(f"benchmarks.{path.stem}") for path in sorted(Path(__file__).parent.glob("*_jobs.py"))]
+JOBS = {name: job for table in _TABLES for name, job in table.JOBS.items()}
 THREADS = "2"
 SHORT = 1.0  # work faster than this many seconds is repeated, and the best time counts
 LOOK = 0.5  # seconds between two looks at the workers' memory

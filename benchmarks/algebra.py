@@ -1,8 +1,8 @@
 from argparse import Namespace
 
 from sage_heisenberg import SymmetryOperators
-from sage_heisenberg.algebra.surveys import VerifiedDecompositions
-from sage_heisenberg.algebra.young import decompose_in_group_ring, to_group_algebra
+from sage_heisenberg.algebra.idempotents.young import decompose_in_group_ring, to_group_algebra
+from sage_heisenberg.algebra.subgroups.surveys import VerifiedDecompositions
 from sage_heisenberg.cli.options import workers
 from sage_heisenberg.groups.finite_groups import named_group
 

@@ -5,6 +5,8 @@ from math import factorial
 import numpy as np
 
 TOLERANCE = 1e-10
+# EasySpin's issue 235, in cm^-1.
+FIVE_SPINS = [(1, 2, 40), (4, 5, 40), (2, 3, -20), (3, 4, -20), (1, 3, -8), (3, 5, -8), (2, 4, 4)]
 
 
 def small_integers(degree, seed=0):

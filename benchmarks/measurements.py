@@ -14,8 +14,8 @@ from scipy.linalg import eigvalsh
 from scipy.special import logsumexp
 
 from sage_heisenberg import HeisenbergLattice, HeisenbergModel, HeisenbergRing, fit_couplings
-from sage_heisenberg.kernels.combinatorics.permutations import powers_of
-from sage_heisenberg.solvers.sampling import STEPS, sampled_trace
+from sage_heisenberg.kernels.combinatorics.permutation_rows import powers_of
+from sage_heisenberg.magnets.solvers.sampling import STEPS, sampled_trace
 
 from .peers import _exchange
 
@@ -72,7 +72,7 @@ class _QuSpinSector:
     excess = leaks = None
 
     def __init__(self, model, sz, k):
-        own = model._model
+        own = model._hamiltonian
         moves = [(t, len(list(powers_of(t))), q) for t, q in zip(own.geometry.translations, k)]
         # QuSpin needs independent generators, and on some tori one translation gives all others.
         moves = [move for move in moves if move[1] == len(own.geometry.wave_vectors)][:1] or moves
@@ -126,7 +126,7 @@ def _peer_curves(sectors, traces):
 def _peer(model, samples=4):
     """The same sampler and shares. Return the curves, their errors, and the seconds that went into samples."""
     sites = int(model.sites())
-    stars = [k for k in model._model.geometry.wave_vectors if tuple(k) <= tuple(-q % 1 for q in k)]
+    stars = [k for k in model._hamiltonian.geometry.wave_vectors if tuple(k) <= tuple(-q % 1 for q in k)]
     sectors = [s for sz, k in product(range(sites // 2 + 1), stars) if (s := _QuSpinSector(model, sz, k)).size]
     assert sum(sector.copies * sector.size for sector in sectors) == 2**sites
     pilots, step_seconds = [], []

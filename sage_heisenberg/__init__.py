@@ -19,11 +19,14 @@ __version__ = "0.2.0"
 from . import _start  # noqa: F401
 
 # isort: split
-from .algebra.commutation import CommutationSymmetry
+from .actions.spins.space import SpinSpace
+from .actions.spins.states import SpinState
+from .actions.spins.symmetry_classes import SymmetryClass
 from .algebra.group_ring import SymmetryOperators
-from .algebra.ideals import OperatorIdeal
+from .algebra.ideals.operator_ideals import OperatorIdeal
+from .algebra.idempotents.commutation import CommutationSymmetry
 from .algebra.operator import SymmetryOperator
-from .algebra.subgroup_classes import (
+from .algebra.subgroups.subgroup_classes import (
     SubgroupClass,
     commutation_symmetries_of_shape,
     subgroup_class,
@@ -31,31 +34,28 @@ from .algebra.subgroup_classes import (
     subgroup_lattice,
     subgroups,
 )
-from .algebra.surveys import subgroup_survey
+from .algebra.subgroups.surveys import subgroup_survey
 from .fourier.floating import fft, ifft
 from .fourier.permutation_bases import PermutationBasis, permutation_basis
 from .fourier.representations import YoungRepresentation
 from .groups.characters import Character
 from .kernels.lanczos import ConvergenceError
-from .models.eigenstates import Eigenstate, GroundLevel
-from .models.fits import Fit, fit_couplings
-from .models.heisenberg import HeisenbergModel
-from .models.laboratory import Laboratory
-from .models.lattices import HeisenbergLattice, HeisenbergRing
-from .models.levels import Level
-from .models.sectors import Sector
-from .models.spectra import Spectrum
-from .models.spectral_functions import SpectralFunction
-from .models.thermodynamics import Thermodynamics
-from .plots.fits import plot_fit
-from .plots.levels import plot_spectrum, plot_tower
-from .plots.response import plot_spectral_function
-from .plots.subgroups import plot_lattice
-from .plots.thermal import plot_thermodynamics
+from .magnets.models.eigenstates import Eigenstate, GroundLevel
+from .magnets.models.fits import Fit, fit_couplings
+from .magnets.models.heisenberg import HeisenbergModel
+from .magnets.models.laboratory import Laboratory
+from .magnets.models.lattice_models import HeisenbergLattice, HeisenbergRing
+from .magnets.models.levels import Level
+from .magnets.models.sectors import Sector
+from .magnets.models.spectra import Spectrum
+from .magnets.models.spectral_functions import SpectralFunction
+from .magnets.models.thermodynamics import Thermodynamics
+from .plots.fit_plots import plot_fit
+from .plots.level_plots import plot_spectrum, plot_tower
+from .plots.response_plots import plot_spectral_function
+from .plots.subgroup_plots import plot_lattice
+from .plots.thermal_plots import plot_thermodynamics
 from .runtime.limits import TooLargeError, memory_limit, set_memory_limit
-from .spins.space import SpinSpace
-from .spins.states import SpinState
-from .spins.symmetry_classes import SymmetryClass
 from .storage.results import load_result, save_result
 
 __all__ = [

@@ -12,9 +12,9 @@ import pytest
 import sage_heisenberg
 
 PACKAGE = Path(sage_heisenberg.__file__).parent
-LAYERS = ["runtime", "kernels", "exact", "groups", "fourier", "algebra", "spins", "hamiltonians", "readers"]
-LAYERS += ["bases", "solvers", "measurements", "models", "storage", "plots", "cli"]
-MODULES = [path for path in sorted(PACKAGE.rglob("*.py")) if path.parent != PACKAGE or not path.name.startswith("_")]
+MAGNETS = ["hamiltonians", "readers", "bases", "solvers", "measurements", "models"]
+LAYERS = ["runtime", "kernels", "exact", "groups", "fourier", "algebra", "actions", *MAGNETS, "storage", "plots", "cli"]
+MODULES = [path for path in sorted(PACKAGE.rglob("*.py")) if not path.name.startswith("_")]
 
 
 def imports(path):
@@ -27,19 +27,28 @@ def imports(path):
             yield from (".".join([*base, *filter(None, [node.module]), alias.name]) for alias in node.names)
 
 
+def layer_named(parts):
+    return parts[1] if parts[0] == "magnets" else parts[0]
+
+
 def layer_of(path):
-    return path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+    return layer_named(path.relative_to(PACKAGE).parts)
 
 
 def test_each_layer_imports_only_from_those_above_it():
     edges = {
-        (layer_of(path), name.split(".")[1])
+        (layer_of(path), layer_named(name.split(".")[1:]))
         for path in MODULES
         for name in imports(path)
         if name.startswith("sage_heisenberg.") and not name.endswith("__version__")
     }
     assert ("algebra", "fourier") in edges
     assert [edge for edge in edges if LAYERS.index(edge[1]) > LAYERS.index(edge[0])] == []
+
+
+def test_no_two_files_have_one_name():
+    names = [path.name for path in MODULES]
+    assert {name for name in names if names.count(name) > 1} == set()
 
 
 def test_kernels_hold_no_sage_and_only_groups_speaks_to_gap():

@@ -1,1 +1,1 @@
-"""Symmetry operators, their idempotents and the decomposition."""
+"""The paper: the group ring of S_N, and its symmetry operators."""

@@ -9,8 +9,8 @@ from ..exact import fields
 from ..groups.permutations import cycle_string
 from ..kernels.combinatorics.shapes import format_shape
 from ..runtime.arguments import counted
-from .central import CentralSum
-from .holdings import EXPANDED_DEGREE, BlockSum, CharacterSum, Holding
+from .holdings.central_sums import CentralSum
+from .holdings.holding import EXPANDED_DEGREE, BlockSum, CharacterSum, Holding
 
 _WHOLE, _HEAD = 120, 8
 _SLOWLY_EXPANDED_DEGREE = 5  # algebraic numbers and polynomials are expanded one by one

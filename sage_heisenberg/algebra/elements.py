@@ -14,10 +14,10 @@ from sage.structure.richcmp import op_EQ, op_NE
 from ..exact import fields
 from ..groups.permutations import PermutationLike, read_permutation, sage_permutation
 from ..runtime.arguments import refuse_group_algebra
-from . import arithmetic
-from .central import scaled
 from .display import show_operator
-from .holdings import Holding
+from .holdings import arithmetic
+from .holdings.central_sums import scaled
+from .holdings.holding import Holding
 from .inherited import InheritedByOperators
 
 

@@ -47,16 +47,17 @@ from ..groups.permutations import (
     read_permutation,
     read_shape,
 )
-from ..kernels.combinatorics.permutations import transposition
+from ..kernels.combinatorics.permutation_rows import transposition
 from ..runtime.arguments import brief, counted, read_integer, refuse_group_algebra
-from .basis import RingWithBasis
-from .blocks import DenseBlock, ScalarBlock
-from .commutation import CommutationSymmetry
+from ..runtime.stored import Stored
 from .elements import check_same_degree
-from .holdings import BlockSum, CharacterSum, Holding, TermSum
-from .ideals import Ideals, OperatorIdeal
+from .holdings.blocks import DenseBlock, ScalarBlock
+from .holdings.holding import BlockSum, CharacterSum, Holding, TermSum
+from .ideals.operator_ideals import Ideals, OperatorIdeal
+from .idempotents.commutation import CommutationSymmetry
+from .idempotents.young import matrix_unit, read_tableau, young_symmetrizer
 from .operator import SymmetryOperator
-from .young import matrix_unit, read_tableau, young_symmetrizer
+from .ring_basis import RingWithBasis
 
 
 class _SymbolicScaling(Action):
@@ -72,7 +73,7 @@ def _listed(generators: Sequence[Any]) -> Sequence[Any]:
     return generators
 
 
-class SymmetryOperators(UniqueRepresentation, RingWithBasis):
+class SymmetryOperators(Stored, UniqueRepresentation, RingWithBasis):
     """
     The ring of symmetry operators on ``N`` sites.
 

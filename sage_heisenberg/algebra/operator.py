@@ -23,17 +23,18 @@ from ..groups.permutations import (
 )
 from ..kernels.combinatorics.shapes import dimension
 from ..runtime.arguments import read_choice, read_letters
+from ..runtime.stored import Stored
 from ..runtime.tasks import Folder
-from . import arithmetic
-from .central import extended
-from .decomposition import decompose_in_blocks
 from .elements import GroupRingElement
-from .generators import ideal_generator
-from .holdings import CharacterSum, TermSum
-from .young import decompose_in_group_ring, to_group_algebra
+from .holdings import arithmetic
+from .holdings.central_sums import extended
+from .holdings.holding import CharacterSum, TermSum
+from .idempotents.decomposition import decompose_in_blocks
+from .idempotents.generators import ideal_generator
+from .idempotents.young import decompose_in_group_ring, to_group_algebra
 
 
-class SymmetryOperator(GroupRingElement):
+class SymmetryOperator(Stored, GroupRingElement):
     """
     An element of :class:`SymmetryOperators`, held as a sum of permutations or as Fourier blocks.
 

@@ -22,7 +22,7 @@ def _run(arguments: argparse.Namespace) -> None:
         set_memory_limit(arguments.memory)
     if arguments.output is not None:
         check_writable(arguments.output)  # before the work, not after it
-    command = import_module(f".{arguments.command}", __package__)
+    command = import_module(f".{arguments.command}_command", __package__)
     with showing_progress():
         report = command.run(arguments)
     if options.saves_result(arguments):

@@ -9,7 +9,7 @@ from math import factorial, lcm
 import numpy as np
 
 from ..kernels.arithmetic.modular import Digits, balanced, largest, narrowed, primes_for, reconstruct, reduce, residues
-from ..kernels.combinatorics.permutations import LARGEST_RANKED_DEGREE, ranks
+from ..kernels.combinatorics.permutation_rows import LARGEST_RANKED_DEGREE, ranks
 from ..kernels.combinatorics.shapes import Shape, dimension
 from ..kernels.fourier import clausen
 from ..kernels.fourier.rotations import apply_sums

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from ..exact import fields
 from ..exact.fields import Exponents, Field, Scalar
 from ..exact.matrices import FieldMatrix
-from ..kernels.combinatorics.permutations import Images
+from ..kernels.combinatorics.permutation_rows import Images
 from ..kernels.combinatorics.shapes import Shape, dimension
 from .terms import Terms
 from .transform import inverse_transform, transform

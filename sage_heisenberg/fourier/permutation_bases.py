@@ -21,13 +21,14 @@ from ..groups.permutations import (
     sage_permutation,
 )
 from ..kernels.arithmetic.modular import DENSE_PRIMES, balanced, primes_below, reduce, residues
-from ..kernels.combinatorics.permutations import LARGEST_RANKED_DEGREE, inverses, ranks, transposition, unrank
+from ..kernels.combinatorics.permutation_rows import LARGEST_RANKED_DEGREE, inverses, ranks, transposition, unrank
 from ..kernels.combinatorics.shapes import Shape, dimension, format_shape, transposed
 from ..kernels.fourier import lexicographic
 from ..kernels.fourier.lexicographic import Arithmetic, ModularArithmetic
 from ..runtime.arguments import brief, counted, read_choice, read_integer
 from ..runtime.limits import require_memory
-from .matrices import coefficient_matrix, permutation_matrices, require_table
+from ..runtime.stored import Stored
+from .permutation_matrices import coefficient_matrix, permutation_matrices, require_table
 from .sage_bases import is_sage_representation, sage_basis
 
 _CHUNK = 4096
@@ -129,7 +130,7 @@ class _RationalArithmetic:
         return str(matrix.tolist()).encode()
 
 
-class PermutationBasis(SageObject, Sequence):
+class PermutationBasis(SageObject, Stored, Sequence):
     """
     A set from :func:`permutation_basis`: a sequence that stores only the ranks of its members.
 

@@ -18,15 +18,16 @@ from ..exact import fields
 from ..exact.matrices import FieldMatrix
 from ..groups.permutations import PermutationLike, ShapeLike, read_permutation, read_shape, sage_partition
 from ..groups.symmetric_characters import symmetric_character
-from ..kernels.combinatorics.permutations import cycle_type
+from ..kernels.combinatorics.permutation_rows import cycle_type
 from ..kernels.combinatorics.shapes import Shape, dimension, format_shape
 from ..kernels.fourier.rotations import apply_permutation
 from ..runtime.arguments import read_choice, read_integer
+from ..runtime.stored import Stored
 from . import seminormal
 from .forms import Form, read_block, read_form, to_form
-from .matrices import coefficient_matrix, permutation_matrices, require_table
 from .natural import natural_basis_change, natural_order, row_words
 from .permutation_bases import PermutationBasis, permutation_basis
+from .permutation_matrices import coefficient_matrix, permutation_matrices, require_table
 from .sage_bases import SageBasis, is_sage_representation, sage_basis
 from .star_maps import right_quotient, star_map_by_fourier
 
@@ -35,7 +36,7 @@ def _is_noise(matrix: Matrix) -> bool:
     return all(abs(complex(entry)) < fields.TOLERANCE for entry in matrix.list())
 
 
-class YoungRepresentation(UniqueRepresentation, SageObject):
+class YoungRepresentation(Stored, UniqueRepresentation, SageObject):
     r"""
     The irreducible representation of `S_N` with a given shape, so that `D(p \circ q) = D(p) D(q)`.
 

@@ -18,14 +18,14 @@ from sage.structure.element import Matrix
 from ..exact import fields
 from ..exact.matrices import FieldMatrix
 from ..groups.permutations import list_shapes, read_shape, sage_permutation
-from ..kernels.combinatorics.permutations import Images, compose, transposition
+from ..kernels.combinatorics.permutation_rows import Images, compose, transposition
 from ..kernels.combinatorics.shapes import Shape, dimension
 from ..kernels.combinatorics.tableaux import tableaux
 from ..runtime.arguments import brief
 from . import seminormal
 from .forms import from_form, to_form
-from .matrices import permutation_matrices
 from .natural import natural_order
+from .permutation_matrices import permutation_matrices
 
 
 def is_sage_representation(value: Any) -> bool:

@@ -9,12 +9,12 @@ from sage.rings.rational_field import QQ
 from ..exact.matrices import FieldMatrix, matrix_space
 from ..kernels.arithmetic.echelon import echelon
 from ..kernels.arithmetic.modular import DENSE_PRIMES, narrowed, primes_below, reconstruct, residues
-from ..kernels.combinatorics.permutations import all_permutations, inverses
+from ..kernels.combinatorics.permutation_rows import all_permutations, inverses
 from ..kernels.combinatorics.shapes import Shape, dimension
 from ..runtime.limits import require_memory
 from .forms import Form, from_form
 from .integer_transform import integer_transform, inverse_integer_transform
-from .matrices import as_columns, joined, matrices_in_form
+from .permutation_matrices import as_columns, joined, matrices_in_form
 
 
 def star_map_by_fourier(shape: Shape, form: Form) -> FieldMatrix:

@@ -8,7 +8,7 @@ from sage.rings.rational_field import QQ
 
 from ..exact import fields
 from ..exact.fields import Field, Scalar
-from ..kernels.combinatorics.permutations import (
+from ..kernels.combinatorics.permutation_rows import (
     Images,
     all_permutations,
     cycle_type,

@@ -13,7 +13,7 @@ from ..exact.long_matrices import LongMatrix
 from ..exact.matrices import FieldMatrix
 from ..groups.characters import Character
 from ..kernels.arithmetic.modular import residues
-from ..kernels.combinatorics.permutations import transposition
+from ..kernels.combinatorics.permutation_rows import transposition
 from ..kernels.combinatorics.shapes import Shape, dimension
 from ..kernels.fourier import clausen
 from ..kernels.fourier.rotations import apply_sums, sum_of_conjugates

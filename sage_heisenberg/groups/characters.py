@@ -16,10 +16,11 @@ from sage.structure.element import Vector
 from sage.structure.sage_object import SageObject
 
 from ..exact import fields
-from ..kernels.combinatorics.permutations import Images
+from ..kernels.combinatorics.permutation_rows import Images
 from ..kernels.combinatorics.shapes import Shape
 from ..runtime.arguments import brief, read_letters
 from ..runtime.limits import require_memory
+from ..runtime.stored import Stored
 from . import foreign_characters as foreign
 from . import gap
 from .conjugacy import ConjugacyClasses, conjugacy_classes
@@ -41,7 +42,7 @@ _VALUES = """{table, positions} -> List(Irr(table), function(chi)
 end)"""
 
 
-class Character(SageObject):
+class Character(SageObject, Stored):
     """
     An irreducible character of a subgroup of `S_N`, exact and with a stable label.
 

@@ -6,7 +6,7 @@ from math import factorial, lcm, prod
 
 import numpy as np
 
-from ..kernels.combinatorics.permutations import Images, cycle_type, cycles, inverse, sort_keys
+from ..kernels.combinatorics.permutation_rows import Images, cycle_type, cycles, inverse, sort_keys
 from . import gap
 from .finite_groups import FiniteGroup, component_labels
 

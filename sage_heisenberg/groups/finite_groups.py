@@ -12,7 +12,7 @@ from sage.groups.perm_gps.permgroup import PermutationGroup, PermutationGroup_ge
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ..kernels.combinatorics.permutations import Images, compose, image_type, transposition
+from ..kernels.combinatorics.permutation_rows import Images, compose, image_type, transposition
 from ..runtime.arguments import brief
 from ..runtime.limits import require_memory
 from . import gap

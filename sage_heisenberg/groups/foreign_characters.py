@@ -10,7 +10,7 @@ from sage.structure.element import Vector
 
 from ..exact import fields
 from ..exact.fields import Scalar
-from ..kernels.combinatorics.permutations import Images, cycle_type
+from ..kernels.combinatorics.permutation_rows import Images, cycle_type
 from ..runtime.arguments import brief
 from . import gap
 from .conjugacy import conjugacy_classes

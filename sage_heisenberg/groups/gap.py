@@ -9,7 +9,7 @@ from sage.libs.gap.element import GapElement
 from sage.libs.gap.libgap import libgap
 from sage.rings.number_field.number_field import CyclotomicField
 
-from ..kernels.combinatorics.permutations import Images
+from ..kernels.combinatorics.permutation_rows import Images
 from ..runtime.arguments import brief
 from ..runtime.threads import require_main_thread
 

@@ -9,7 +9,7 @@ from sage.rings.qqbar import QQbar
 
 from ..exact import fields
 from ..exact.fields import Scalar
-from ..kernels.combinatorics.permutations import Images, compose, cycle_type
+from ..kernels.combinatorics.permutation_rows import Images, compose, cycle_type
 from . import gap
 from .characters import Character, irreducible_characters
 from .finite_groups import FiniteGroup, finite_group, translation

@@ -9,7 +9,7 @@ from sage.combinat.partition import Partition
 from sage.combinat.permutation import Permutation
 from sage.groups.perm_gps.permgroup_element import PermutationGroupElement
 
-from ..kernels.combinatorics.permutations import Images, cycles
+from ..kernels.combinatorics.permutation_rows import Images, cycles
 from ..kernels.combinatorics.shapes import Shape, count_shapes, shapes_of
 from ..runtime.arguments import brief, read_integer, refuse_group_algebra
 from ..runtime.limits import require_memory

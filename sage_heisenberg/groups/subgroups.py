@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from sage.libs.gap.libgap import libgap
 from sage.libs.gap.util import GAPError
 
-from ..kernels.combinatorics.permutations import Images
+from ..kernels.combinatorics.permutation_rows import Images
 from . import gap
 from .finite_groups import FiniteGroup, named_group
 

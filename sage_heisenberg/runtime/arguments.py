@@ -1,6 +1,6 @@
 """Checks of plain arguments that all layers share."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from operator import index
 from typing import Any
 
@@ -26,6 +26,13 @@ def read_choice(value: Any, name: str, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"unknown {name} {brief(value)}; choose from {', '.join(map(repr, choices))}")
     return value
+
+
+def read_flag(value: Any, name: str) -> bool:
+    """Accept what means yes or no in every reading: Python's and NumPy's booleans, 0 and 1, and ``None``."""
+    if value is None or (not isinstance(value, Sized) and value in (0, 1)):
+        return bool(value)
+    raise TypeError(f"{name} must be True or False, not {brief(value)}")
 
 
 def refuse_group_algebra(value: Any) -> None:

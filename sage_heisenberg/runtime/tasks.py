@@ -19,13 +19,24 @@ from .progress import track
 from .relay import call_on_main_thread
 
 Folder = str | os.PathLike[str]
+Part = Callable[[Any], Any]
 
 # Raise this when the meaning of any part's result changes: older checkpoints are then recomputed.
 _CHECKPOINT_VERSION = 1
 
 
+def checkpointed(key: str) -> Callable[[Part], Part]:
+    """Give a part the key of its checkpoints. It never changes, so that they outlive a move of the function."""
+
+    def mark(function: Part) -> Part:
+        function.checkpoint_key = key  # type: ignore[attr-defined]
+        return function
+
+    return mark
+
+
 def run_parts(
-    function: Callable[[Any], Any],
+    function: Part,
     parts: Sequence[Any],
     description: str,
     executor: Executor | None = None,
@@ -61,10 +72,11 @@ def run_parts(
 class _Checkpoints:
     """Finished parts, each in a file named by a hash of the whole question that it answers."""
 
-    def __init__(self, folder: Folder | None, function: Callable[[Any], Any]) -> None:
+    def __init__(self, folder: Folder | None, function: Part) -> None:
         self._folder = None if folder is None else Path(folder).expanduser()
-        self._job = [_CHECKPOINT_VERSION, function.__module__, function.__name__]
         if self._folder is not None:
+            key = f"sage_heisenberg.{function.checkpoint_key}"  # type: ignore[attr-defined]
+            self._job = [_CHECKPOINT_VERSION, *key.rsplit(".", 1)]
             if self._folder.is_file():
                 raise NotADirectoryError(f"the checkpoint {folder} is a file; name a folder")
             self._folder.mkdir(parents=True, exist_ok=True)

@@ -2,16 +2,19 @@
 
 from typing import Any
 
-from ..algebra.commutation import CommutationSymmetry
-from ..algebra.encoding import decode_holding, encode_holding
+from ..actions.spins.space import SpinSpace
+from ..actions.spins.states import SpinState
+from ..actions.spins.symmetry_classes import SymmetryClass
 from ..algebra.group_ring import SymmetryOperators
-from ..algebra.ideals import OperatorIdeal
-from ..algebra.subgroup_classes import SubgroupClass
-from ..exact.encoding import decode_field, decode_scalars, encode_field, encode_scalars
+from ..algebra.holdings.operator_encoding import decode_holding, encode_holding
+from ..algebra.ideals.operator_ideals import OperatorIdeal
+from ..algebra.idempotents.commutation import CommutationSymmetry
+from ..algebra.subgroups.subgroup_classes import SubgroupClass
+from ..exact.number_encoding import decode_field, decode_scalars, encode_field, encode_scalars
 from ..fourier.representations import YoungRepresentation
 from ..fourier.sage_bases import SageBasis
 from ..groups.characters import Character
-from ..groups.encoding import (
+from ..groups.group_encoding import (
     decode_character,
     decode_group,
     decode_permutation,
@@ -21,9 +24,6 @@ from ..groups.encoding import (
 )
 from ..groups.homomorphisms import Phases
 from ..groups.subgroups import ClassRecord
-from ..spins.space import SpinSpace
-from ..spins.states import SpinState
-from ..spins.symmetry_classes import SymmetryClass
 from .kind import Kind
 
 

@@ -5,15 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..bases.coupled import CoupledState
-from ..bases.coupled_blocks import CoupledBlock
-from ..bases.cuts import CharacterCut, Cut, MomentumCut
-from ..bases.interface import State
-from ..bases.listed_groups import listed
-from ..bases.orbits import OrbitBasis
 from ..exact import fields
-from ..exact.encoding import decode_float, decode_scalar, decode_scalars, encode_scalar, encode_scalars
-from ..groups.encoding import (
+from ..exact.number_encoding import decode_float, decode_scalar, decode_scalars, encode_scalar, encode_scalars
+from ..groups.group_encoding import (
     decode_character,
     decode_group,
     decode_permutation,
@@ -21,21 +15,27 @@ from ..groups.encoding import (
     encode_group,
     encode_permutation,
 )
+from ..groups.listed_groups import listed
 from ..groups.permutations import read_shape, sage_partition
-from ..hamiltonians.encoding import decode_hamiltonian, encode_hamiltonian
-from ..hamiltonians.terms import Hamiltonian
 from ..kernels.combinatorics.shapes import Shape
-from ..models.eigenstates import Eigenstate, GroundLevel
-from ..models.heisenberg import HeisenbergModel
-from ..models.lattices import HeisenbergLattice, HeisenbergRing
-from ..models.levels import Level
-from ..models.sectors import Sector
-from ..models.selectors import read_momentum
-from ..models.spectra import Spectrum
-from ..models.spectral_functions import SpectralFunction
-from ..solvers.choice import read_algorithm
-from ..solvers.results import Found
-from ..solvers.searches import Eigen
+from ..magnets.bases.coupled_basis import CoupledState
+from ..magnets.bases.coupled_blocks import CoupledBlock
+from ..magnets.bases.cuts import CharacterCut, Cut, MomentumCut
+from ..magnets.bases.interface import State
+from ..magnets.bases.orbit_basis import OrbitBasis
+from ..magnets.hamiltonians.hamiltonian import Hamiltonian
+from ..magnets.hamiltonians.hamiltonian_encoding import decode_hamiltonian, encode_hamiltonian
+from ..magnets.models.eigenstates import Eigenstate, GroundLevel
+from ..magnets.models.heisenberg import HeisenbergModel
+from ..magnets.models.lattice_models import HeisenbergLattice, HeisenbergRing
+from ..magnets.models.levels import Level
+from ..magnets.models.sectors import Sector
+from ..magnets.models.selectors import read_momentum
+from ..magnets.models.spectra import Spectrum
+from ..magnets.models.spectral_functions import SpectralFunction
+from ..magnets.solvers.choice import read_algorithm
+from ..magnets.solvers.searches import Eigen
+from ..magnets.solvers.solutions import Found
 from .arrays import decode_array, encode_array
 from .kind import Kind
 
@@ -44,7 +44,7 @@ _MODEL_CLASSES: dict[str, Any] = {"ring": HeisenbergRing, "lattice": HeisenbergL
 
 def _encode_model(model: HeisenbergModel) -> dict:
     name = next(name for name, cls in _MODEL_CLASSES.items() if isinstance(model, cls))
-    return {"class": name, "model": encode_hamiltonian(model._model)}
+    return {"class": name, "model": encode_hamiltonian(model._hamiltonian)}
 
 
 def _decode_model(data: Any) -> HeisenbergModel:
@@ -52,7 +52,7 @@ def _decode_model(data: Any) -> HeisenbergModel:
 
 
 def _encode_sector(sector: Sector) -> dict:
-    data, cut = {"model": encode_hamiltonian(sector._model), "shape": list(sector._shape)}, sector._cut
+    data, cut = {"model": encode_hamiltonian(sector._hamiltonian), "shape": list(sector._shape)}, sector._cut
     if isinstance(cut, MomentumCut):
         data["wave_vector"] = list(map(str, cut.wave_vector))
     elif isinstance(cut, CharacterCut):
@@ -102,7 +102,11 @@ def _decode_state(model: Hamiltonian, shape: Shape, data: Any) -> State:
 
 
 def _encode_eigenstate(state: Eigenstate) -> dict:
-    header = {"model": encode_hamiltonian(state._model), "shape": list(state._shape), "energy": float(state.energy)}
+    header = {
+        "model": encode_hamiltonian(state._hamiltonian),
+        "shape": list(state._shape),
+        "energy": float(state.energy),
+    }
     return header | _encode_state(state._state)
 
 
@@ -118,7 +122,7 @@ def _encode_spectrum(spectrum: Spectrum) -> dict:
     energies = [level.energy for level in spectrum]
     exact = not all(isinstance(energy, float) for energy in energies)
     return {
-        "model": encode_hamiltonian(spectrum._model),
+        "model": encode_hamiltonian(spectrum._hamiltonian),
         "characters": [encode_character(irrep) for irrep in numbers],
         "exact": exact,
         "energies": encode_scalars(fields.AA, energies) if exact else energies,

@@ -5,8 +5,8 @@ They name nothing in the package but ``restore``, which must therefore stay in t
 
 from typing import Any
 
-from ..models.heisenberg import HeisenbergModel
-from .kinds import KINDS
+from ..magnets.models.heisenberg import HeisenbergModel
+from .catalogue import KINDS
 from .results import VERSION, refuse_newer
 
 
@@ -20,18 +20,11 @@ def restore(version: int, kind: str, data: Any, subclass: type | None = None, ex
     return value
 
 
-def _reduce(value: Any) -> tuple:
+def as_data(value: Any) -> tuple:
     name, kind = next((name, kind) for name, kind in KINDS.items() if kind.cls and isinstance(value, kind.cls))
     if not isinstance(value, HeisenbergModel):
         return restore, (VERSION, name, kind.encode(value))
     # Users derive classes from models, and give them attributes.
     subclass = None if type(value).__module__.startswith("sage_heisenberg.") else type(value)
-    extras = {key: extra for key, extra in vars(value).items() if key != "_model"}
+    extras = {key: extra for key, extra in vars(value).items() if key != "_hamiltonian"}
     return restore, (VERSION, name, kind.encode(value), subclass, extras)
-
-
-def pickle_as_data() -> None:
-    """The classes lie in lower layers, which know nothing of the format."""
-    for kind in KINDS.values():
-        if kind.cls is not None:
-            kind.cls.__reduce__ = _reduce  # type: ignore[method-assign, assignment]

@@ -8,7 +8,7 @@ from typing import Any
 from ..runtime.arguments import brief
 from ..runtime.files import atomic_file, digest
 from ..runtime.limits import TooLargeError, require_memory
-from .kinds import KINDS
+from .catalogue import KINDS
 
 FORMAT, VERSION = "sage_heisenberg", 2
 

@@ -4,15 +4,15 @@ from math import inf
 from typing import Any
 
 from ..groups.permutations import read_shape
-from ..hamiltonians.encoding import decode_hamiltonian, encode_hamiltonian
-from ..measurements.least_squares import Outcome
-from ..measurements.units import read_energy_unit
-from ..models.fits import Fit, Setting
-from ..models.laboratory import Laboratory
-from ..models.thermodynamics import Thermodynamics
-from ..readers.curves import Curve
-from ..solvers.densities import Density
-from ..solvers.sampling import Trace
+from ..magnets.hamiltonians.hamiltonian_encoding import decode_hamiltonian, encode_hamiltonian
+from ..magnets.measurements.constants import read_energy_unit
+from ..magnets.measurements.least_squares import Outcome
+from ..magnets.models.fits import Fit, Setting
+from ..magnets.models.laboratory import Laboratory
+from ..magnets.models.thermodynamics import Thermodynamics
+from ..magnets.readers.curves import Curve
+from ..magnets.solvers.densities import Density
+from ..magnets.solvers.sampling import Trace
 from .arrays import decode_array, encode_array
 from .kind import Kind
 
@@ -22,7 +22,7 @@ def _encode_thermodynamics(thermal: Any) -> dict:
         {"shape": list(shape), "copies": copies, "exact": encode_array(exact), "samples": list(map(encode_array, runs))}
         for shape, copies, (exact, runs) in thermal._densities
     ]
-    model = encode_hamiltonian(thermal._model)
+    model = encode_hamiltonian(thermal._hamiltonian)
     return {"model": model, "samples": thermal.samples, "seed": thermal.seed, "sectors": sectors}
 
 

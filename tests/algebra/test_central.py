@@ -10,7 +10,8 @@ from sage.rings.number_field.number_field import CyclotomicField
 from sage.rings.rational_field import QQ
 
 from sage_heisenberg import SpinSpace, SymmetryOperators, load_result, save_result
-from sage_heisenberg.algebra import central, holdings
+from sage_heisenberg.algebra.holdings import central_sums as central
+from sage_heisenberg.algebra.holdings import holding as holdings
 
 A = SymmetryOperators(5)
 GROUPS = ["(1,2,3),(2,3,4)", "(1,2)(3,4),(1,3)(2,4)", "(1,2,3)", "(1,2)", "dihedral", "trivial"]

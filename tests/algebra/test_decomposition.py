@@ -14,13 +14,13 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from sage_heisenberg import SymmetryOperators
-from sage_heisenberg.algebra import decomposition
-from sage_heisenberg.algebra.decomposition import split_character_block
-from sage_heisenberg.algebra.surveys import VerifiedDecompositions
-from sage_heisenberg.algebra.verification import verify_split
+from sage_heisenberg.algebra.idempotents import decomposition
+from sage_heisenberg.algebra.idempotents.decomposition import split_character_block
+from sage_heisenberg.algebra.idempotents.verification import verify_split
+from sage_heisenberg.algebra.subgroups.surveys import VerifiedDecompositions
 from sage_heisenberg.exact.long_matrices import LongMatrix
 from sage_heisenberg.exact.matrices import FieldMatrix
-from sage_heisenberg.fourier.matrices import permutation_matrices
+from sage_heisenberg.fourier.permutation_matrices import permutation_matrices
 from sage_heisenberg.fourier.seminormal import inverse_weights
 from sage_heisenberg.fourier.transform import character_block
 from sage_heisenberg.groups.characters import irreducible_characters
@@ -29,7 +29,7 @@ from sage_heisenberg.kernels.arithmetic.modular import DENSE_PRIMES, primes_belo
 from sage_heisenberg.kernels.combinatorics.shapes import transposed
 from sage_heisenberg.kernels.combinatorics.tableaux import tableaux
 from sage_heisenberg.kernels.fourier.rotations import apply_permutation, apply_sums
-from sage_heisenberg.storage.kinds import decode_parts
+from sage_heisenberg.storage.catalogue import decode_parts
 
 x = QQ["x"].gen()
 FIELDS = [QQ, CyclotomicField(4), CyclotomicField(7), CyclotomicField(15), NumberField(3 * x**2 + x + 5, "a")]

@@ -18,7 +18,7 @@ from sage.rings.rational_field import QQ
 from sage.rings.real_double import RDF
 
 from sage_heisenberg import HeisenbergRing, SymmetryOperators, YoungRepresentation
-from sage_heisenberg.algebra.decomposition import verify_split
+from sage_heisenberg.algebra.idempotents.decomposition import verify_split
 from sage_heisenberg.exact.matrices import FieldMatrix
 
 from oracles import operators, random_operator, sage_product

@@ -12,7 +12,8 @@ from sage.rings.rational_field import QQ
 from sage.rings.real_double import RDF
 
 from sage_heisenberg import SpinSpace, SymmetryOperators, YoungRepresentation
-from sage_heisenberg.exact import encoding, fields
+from sage_heisenberg.exact import fields
+from sage_heisenberg.exact import number_encoding as encoding
 
 RINGS = [QQ["t"], QQ["s,t"], CyclotomicField(3)["t"], CyclotomicField(4)["s,t"], AA["s,t"], RDF["t"], RDF["s,t"]]
 

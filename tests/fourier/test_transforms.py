@@ -10,7 +10,7 @@ from sage.rings.rational_field import QQ
 from sage.rings.real_double import RDF
 
 from sage_heisenberg import SymmetryOperators, YoungRepresentation, fft, ifft
-from sage_heisenberg.algebra.holdings import TermSum
+from sage_heisenberg.algebra.holdings.holding import TermSum
 from sage_heisenberg.fourier.transform import character_block_by_classes
 
 from oracles import all_permutations, compose, natural_matrix, random_operator, sage_product

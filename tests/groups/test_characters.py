@@ -12,7 +12,7 @@ from sage_heisenberg import SymmetryOperators, subgroup_classes
 from sage_heisenberg.groups.conjugacy import ConjugacyClasses, least_conjugate
 from sage_heisenberg.groups.finite_groups import read_group
 from sage_heisenberg.groups.symmetric_characters import symmetric_character
-from sage_heisenberg.kernels.combinatorics.permutations import compose, inverse
+from sage_heisenberg.kernels.combinatorics.permutation_rows import compose, inverse
 
 
 def test_symmetric_characters_agree_with_symmetric_functions():

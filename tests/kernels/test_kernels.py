@@ -12,7 +12,8 @@ from sage.rings.rational_field import QQ
 
 from sage_heisenberg.kernels.arithmetic import modular
 from sage_heisenberg.kernels.arithmetic.echelon import echelon
-from sage_heisenberg.kernels.combinatorics import permutations, shapes
+from sage_heisenberg.kernels.combinatorics import permutation_rows as permutations
+from sage_heisenberg.kernels.combinatorics import shapes
 from sage_heisenberg.kernels.coupled.chains import YoungChain
 from sage_heisenberg.kernels.coupled.split import SplitOperator, SplitSpace, permutation_pieces
 from sage_heisenberg.kernels.fourier import clausen

@@ -10,7 +10,7 @@ from scipy import constants, sparse
 from spin_oracles import dense_hamiltonian, spin_vectors
 
 from sage_heisenberg import HeisenbergModel, HeisenbergRing, load_result
-from sage_heisenberg.solvers import costs
+from sage_heisenberg.magnets.solvers import costs
 
 SAMPLES = Path(__file__).parents[1] / "storage" / "samples" / "version-2"
 MAGNETON = constants.physical_constants["Bohr magneton"][0]

@@ -20,10 +20,10 @@ from sage_heisenberg import (
     TooLargeError,
     set_memory_limit,
 )
-from sage_heisenberg.bases import orbit_spaces
-from sage_heisenberg.bases.listed_groups import listed, unitary_matrices
+from sage_heisenberg.groups.listed_groups import listed, unitary_matrices
 from sage_heisenberg.kernels.orbits import orbits
 from sage_heisenberg.kernels.orbits.words import Weight
+from sage_heisenberg.magnets.bases import orbit_spaces
 
 from oracles import act, apply_hamiltonian, ring_bonds
 
@@ -77,7 +77,7 @@ def test_both_bases_agree_in_every_sector(name, monkeypatch):
     model = MODELS[name]()
     whole = model.spectrum(algorithm="young")
     assert summary(model.spectrum(algorithm="orbits")) == summary(whole)
-    monkeypatch.setattr("sage_heisenberg.solvers.costs._STEPS_PER_LEVEL", 1)  # so that Lanczos and the lifting run
+    monkeypatch.setattr("sage_heisenberg.magnets.solvers.costs._STEPS_PER_LEVEL", 1)  # so that Lanczos and lifts run
     lowest = {(str(level.shape), level.irrep): level for level in reversed(whole)}
     assert summary(model.tower(algorithm="orbits")) == summary(lowest.values())
     for count in (1, 7):
@@ -121,8 +121,8 @@ def test_float_matrices_are_representations(G):
     ],
 )
 def test_eigenstates_offer_the_same_in_both_bases(model, cut, monkeypatch):
-    monkeypatch.setattr("sage_heisenberg.solvers.costs._STEPS_PER_LEVEL", 1)
-    N, K = int(model.sites()), model._model.letters
+    monkeypatch.setattr("sage_heisenberg.magnets.solvers.costs._STEPS_PER_LEVEL", 1)
+    N, K = int(model.sites()), model._hamiltonian.letters
     states = model.sector(**cut, algorithm="orbits").eigenstates(3)
     assert [state.energy for state in states] == pytest.approx(model.sector(**cut).eigenvalues()[:3], abs=1e-9)
     vectors, p = [state.to_numpy() for state in states], [3, 1, 2, *range(4, N + 1)]
@@ -149,7 +149,7 @@ def test_one_state_is_equal_in_both_bases_and_meets_blocks():
 
 def test_degenerate_spins_are_told_apart(monkeypatch):
     # Free spins make every level of the ring degenerate over several total spins.
-    monkeypatch.setattr("sage_heisenberg.solvers.costs._STEPS_PER_LEVEL", 1)
+    monkeypatch.setattr("sage_heisenberg.magnets.solvers.costs._STEPS_PER_LEVEL", 1)
     model = HeisenbergModel(ring_bonds(7), sites=10)
     for spin in (0, 1, 2):
         (state,) = model.sector(spin=spin, algorithm="orbits").eigenstates(1)
@@ -235,7 +235,7 @@ def test_a_group_counted_from_0_is_refused_without_its_graph():
     [HeisenbergRing(5), HeisenbergRing(8, J2=HALF), HeisenbergModel([(1, 2, -1), (3, 4, -1)]), HeisenbergRing(4, K=3)],
 )
 def test_the_ground_level_is_the_average_over_all_ground_states(model, algorithm):
-    N, K, level = int(model.sites()), model._model.letters, model.ground_level(algorithm=algorithm)
+    N, K, level = int(model.sites()), model._hamiltonian.letters, model.ground_level(algorithm=algorithm)
     energies, vectors = np.linalg.eigh(apply_hamiltonian(model.bonds(), N, K, np.eye(K**N)))
     ground = vectors[:, energies < energies[0] + 1e-9]
     assert level.degeneracy == ground.shape[1]

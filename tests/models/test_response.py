@@ -21,7 +21,7 @@ CASES = {
 
 
 def dense_operator(model, q):
-    primitive = np.array(model._model.geometry.vectors)
+    primitive = np.array(model._hamiltonian.geometry.vectors)
     components = np.array(q, float) if isinstance(q, tuple) else np.array([q / int(model.sites())])
     phases = np.exp(2j * np.pi * model.coordinates() @ np.linalg.inv(primitive) @ components)
     S = spin_vectors(model.site_spins())

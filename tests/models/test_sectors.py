@@ -13,7 +13,7 @@ from sage.rings.rational_field import QQ
 from scipy.sparse.linalg import eigsh
 
 from sage_heisenberg import ConvergenceError, HeisenbergModel, HeisenbergRing, SpinSpace, SymmetryOperators
-from sage_heisenberg.bases.site_order import short_positions
+from sage_heisenberg.magnets.bases.site_order import short_positions
 
 from oracles import act, apply_hamiltonian, dense_energies, kagome_bonds, random_bonds, ring_bonds, square_bonds, swap
 
@@ -97,7 +97,7 @@ def test_a_fourfold_level_of_a_large_sector():
 def test_iterative_and_dense_solvers_agree(cut, monkeypatch):
     sector = HeisenbergRing(14, J2=0.3).sector(spin=1, **cut)
     dense = sector.eigenvalues()
-    monkeypatch.setattr("sage_heisenberg.solvers.costs._DENSE_ENTRIES", 0)
+    monkeypatch.setattr("sage_heisenberg.magnets.solvers.costs._DENSE_ENTRIES", 0)
     count = min(4, len(dense) // 31)
     assert count and sector.eigenvalues(count) == pytest.approx(dense[:count], abs=1e-9)
     for embedded in (False, True):
@@ -159,7 +159,7 @@ def test_eigenstates_have_their_momentum(N, K, shape):
 def test_states_of_reordered_sites():
     labels = np.random.default_rng(0).permutation(8) + 1
     model = HeisenbergModel([(labels[i - 1], labels[j - 1], i) for i, j, _ in ring_bonds(8)])
-    assert short_positions(model._model) != tuple(range(8))
+    assert short_positions(model._hamiltonian) != tuple(range(8))
     (state, *_), (u, *_) = check_eigenstates(model, model.sector(spin=1), 2)
     p = [3, 1, 2, 8, 5, 4, 7, 6]
     a = SymmetryOperators(8)(p)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sage_heisenberg.readers.curves import read_curve
+from sage_heisenberg.magnets.readers.curves import read_curve
 
 T, CHI_T = [2.5, 20.0, 300.0], [0.125, 1.75, 3.0]
 MOLAR_MAGNETON = 5584.94  # N_A μ_B in emu/mol

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sage_heisenberg import TooLargeError
-from sage_heisenberg.readers import text_tables
-from sage_heisenberg.readers.model_files import ModelFile, read_model_file
+from sage_heisenberg.magnets.readers import text_tables
+from sage_heisenberg.magnets.readers.model_files import ModelFile, read_model_file
 
 HALF = Fraction(1, 2)
 TOML = """# A triangle with a tail

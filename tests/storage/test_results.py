@@ -26,7 +26,8 @@ from sage_heisenberg import (
     subgroup_survey,
 )
 from sage_heisenberg.runtime.files import digest
-from sage_heisenberg.storage.kinds import KINDS
+from sage_heisenberg.runtime.stored import Stored
+from sage_heisenberg.storage.catalogue import KINDS
 
 from oracles import random_operator
 
@@ -175,3 +176,8 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="no space"):
         save_result(A.zero(), tmp_path / "a.json")
     assert load_result(tmp_path / "a.json") == 1 and len(list(tmp_path.iterdir())) == 1
+
+
+def test_every_saved_class_is_pickled_as_data():
+    classes = [kind.cls for kind in KINDS.values() if kind.cls]
+    assert classes and [cls for cls in classes if cls.__reduce__ is not Stored.__reduce__] == []

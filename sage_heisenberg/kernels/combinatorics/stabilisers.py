@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .permutations import Images
+from .permutation_rows import Images
 
 
 def _refined(classes: np.ndarray, column: np.ndarray) -> tuple[np.ndarray, bytes]:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.limits import require_memory
-from ..combinatorics.permutations import Images, reduced_word
+from ..combinatorics.permutation_rows import Images, reduced_word
 from ..programs.tiles import Job, View, aligned_like, run_jobs
 from .chains import Chain, Stretch
 from .gates import Gates, Word

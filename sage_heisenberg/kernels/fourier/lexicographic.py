@@ -14,7 +14,7 @@ import numpy as np
 from ...runtime.progress import track
 from ..arithmetic.echelon import echelon, product
 from ..arithmetic.modular import reduce
-from ..combinatorics.permutations import LARGEST_RANKED_DEGREE, reduced_word, unrank
+from ..combinatorics.permutation_rows import LARGEST_RANKED_DEGREE, reduced_word, unrank
 from ..combinatorics.shapes import Shape, dimension, removals
 from .rotations import apply_sums
 

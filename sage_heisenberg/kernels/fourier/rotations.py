@@ -6,7 +6,7 @@ import numpy as np
 
 from ...runtime.threads import in_parallel
 from ..arithmetic.modular import reduce, reduce_scalar
-from ..combinatorics.permutations import reduced_word
+from ..combinatorics.permutation_rows import reduced_word
 from ..combinatorics.shapes import Shape
 from ..combinatorics.tableaux import tableaux, young_coefficients
 from ..jit import kernel

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ..combinatorics.permutations import Images
+from ..combinatorics.permutation_rows import Images
 
 Change = tuple[int, int, int, int]  # a site and the change of its letter, twice
 

@@ -1,0 +1,215 @@
+"""Sums, products and comparisons, each on the side of the Fourier transform where it is cheaper."""
+
+import operator
+from collections.abc import Callable
+from itertools import islice
+from math import factorial, inf, isqrt
+from typing import Any
+
+from ...exact import fields
+from ...exact.elimination import skeleton, solve
+from ...exact.fields import Scalar
+from ...exact.matrices import FieldMatrix
+from ...fourier.terms import Terms
+from ...groups.permutations import list_shapes
+from ...kernels.combinatorics.shapes import Shape, dimension, format_shape
+from .blocks import Block, DenseBlock, ScalarBlock
+from .central_sums import CentralSum, absorbed, as_central, combined, scaled
+from .holding import BlockSum, CharacterSum, Holding, TermSum
+
+# Estimates: what a transform costs at all, for each of its N! coefficients, and for one block term by term.
+_PRODUCTS_PER_TRANSFORM, _PRODUCTS_PER_COEFFICIENT, _ENTRIES_PER_PRODUCT = 30_000, 8, 6
+_FINGERPRINTED_DEGREE = 13  # beyond it, even a small block can be too dear for a hash
+
+
+def _without_noise(operation: Callable[[Holding, Holding], Holding], size: Callable[[float, float], float]) -> Any:
+    """Make a floating-point result zero if it is only the rounding error of its operands."""
+
+    def cleaned(a: Holding, b: Holding) -> Holding:
+        result = operation(a, b)
+        if fields.is_rounded(a.field):
+            norms = [fields.magnitude(holding.norm_squared()) for holding in (result, a, b)]
+            if norms[0] < 1e-28 * size(norms[1], norms[2]) < inf:
+                return TermSum(Terms.from_pairs(a.field, a.degree, []))
+        return result
+
+    return cleaned
+
+
+def _add(a: Holding, b: Holding) -> Holding:
+    if a.scalar() == 0 or b.scalar() == 0:
+        return b if a.scalar() == 0 else a
+    if central := combined(a, b, operator.add):
+        return central
+    if a.is_listed() and b.is_listed():
+        return TermSum(a.terms + b.terms, _only_shape(a) if _only_shape(a) == _only_shape(b) else None)
+    blocks = a.all_blocks()
+    for shape, block in b.all_blocks().items():
+        blocks[shape] = blocks[shape] + block if shape in blocks else block
+    return BlockSum(a.degree, a.field, blocks.values())
+
+
+def _cost_of_blocks(a: Terms, b: Terms, only_shape: Shape | None) -> int:
+    """Estimate the cost of a product through the transform, counted in products of two terms."""
+    cost = _PRODUCTS_PER_COEFFICIENT * factorial(min(a.degree, 20))
+    if only_shape:
+        cost = min(cost, (len(a) + len(b)) * (dimension(only_shape) ** 2 // _ENTRIES_PER_PRODUCT + a.degree**2))
+    return cost + _PRODUCTS_PER_TRANSFORM
+
+
+def _multiply(a: Holding, b: Holding) -> Holding:
+    for factor, other in ((a, b), (b, a)):
+        if (scalar := factor.scalar()) is not None:
+            return scaled(other, scalar)
+    if central := combined(a, b, operator.mul) or absorbed(a, b) or absorbed(b, a):
+        return central
+    if a.is_listed() and b.is_listed():
+        shape = _only_shape(a) or _only_shape(b)
+        if len(a.terms) * len(b.terms) * fields.degree(a.field) <= _cost_of_blocks(a.terms, b.terms, shape):
+            return TermSum(a.terms * b.terms, shape)
+    narrow, wide = sorted((a, b), key=_vagueness)
+    shapes = list(wide.blocks(narrow.support()))
+    left, right = a.blocks(shapes), b.blocks(shapes)
+    return BlockSum(a.degree, a.field, (left[s] * right[s] for s in left if s in right))
+
+
+add, multiply = _without_noise(_add, max), _without_noise(_multiply, operator.mul)
+
+
+def subtract(a: Holding, b: Holding) -> Holding:
+    return add(a, scaled(b, -1))
+
+
+def _only_shape(a: Holding) -> Shape | None:
+    return a.only_shape if isinstance(a, TermSum) else None
+
+
+def _vagueness(holding: Holding) -> int:
+    """Rank holdings by how little they know about which of their blocks vanish."""
+    return 0 if _only_shape(holding) else [BlockSum, CharacterSum, CentralSum, TermSum].index(type(holding))
+
+
+def negligible(norm_squared: Scalar, beside: Scalar) -> bool:
+    if fields.is_rounded(norm_squared.parent()):
+        size = fields.magnitude(norm_squared)
+        return size <= fields.TOLERANCE**2 * fields.magnitude(beside) and size < inf
+    return norm_squared == 0
+
+
+def equal(a: Holding, b: Holding) -> bool:
+    if a is b:
+        return True
+    if fields.is_rounded(a.field):
+        return negligible(subtract(a, b).norm_squared(), a.norm_squared())
+    if difference := combined(a, b, operator.sub):
+        return difference.scalar() == 0
+    if (as_central(a) or as_central(b)) and a.norm_squared() != b.norm_squared():
+        return False
+    if a.is_listed() and b.is_listed():
+        return len(a.terms) == len(b.terms) and not len(a.terms + b.terms.times(-1))
+    narrow, wide = sorted((a, b), key=_vagueness)
+    shapes = narrow.support()
+    if isinstance(wide, TermSum):
+        # With equal norms, agreement on these shapes leaves nothing for the others.
+        if wide.norm_squared() != narrow.norm_squared():
+            return False
+    elif wide.support() != shapes:
+        return False
+    ours, theirs = narrow.blocks(shapes), wide.blocks(shapes)
+    return ours.keys() == theirs.keys() and all(ours[shape].equals(theirs[shape]) for shape in ours)
+
+
+def fingerprint(a: Holding) -> Scalar:
+    """Return a rational number that depends neither on how ``a`` is held nor on its field; c for c · 1."""
+    value = a.coefficient(tuple(range(a.degree)))
+    if 1 < a.degree <= _FINGERPRINTED_DEGREE:
+        # This block is small, and tells all permutations apart.
+        shape, size = (a.degree - 1, 1), a.degree - 1
+        left, right = (FieldMatrix.read([[base**k for k in range(size)]]).over(a.field) for base in (1009, 1013))
+        images = sum((b.acting_on(right) for b in a.blocks([shape]).values()), right.times(-value))
+        value += (images @ left.transpose()).entry(0, 0)
+    if fields.is_polynomial(a.field):
+        value = value.constant_coefficient()
+    polynomial = value.minpoly()
+    return fields.QQ(-polynomial[polynomial.degree() - 1] / polynomial.degree())  # the mean of the conjugates
+
+
+def occurring_shapes(a: Holding, rows: int | None = None, beside: Holding | None = None) -> list[Shape]:
+    """Return the shapes with a non-zero block; in floating point, one that is not rounding noise."""
+    if isinstance(a, CharacterSum) or (isinstance(a, CentralSum) and not fields.is_rounded(a.field)):
+        return a.support(rows)
+    blocks = a.all_blocks(rows)
+    if not fields.is_rounded(a.field):
+        return list(blocks)
+    whole = (beside or a).norm_squared() * factorial(a.degree)
+    return [s for s, block in blocks.items() if not negligible(block.norm_squared() * dimension(s), whole)]
+
+
+def lies_in_shapes(a: Holding, shapes: list[Shape]) -> bool:
+    """Return whether all other blocks vanish. For a sum of terms, its norm shows that without them."""
+    if not isinstance(a, TermSum) or a.only_shape:
+        return set(a.support()) <= set(shapes)
+    return BlockSum(a.degree, a.field, a.blocks(shapes).values()).norm_squared() == a.norm_squared()
+
+
+def _traced_shapes(a: Holding) -> list[Shape]:
+    """Return the shapes whose traces may be non-zero. Unlike ``support``, this asks no room for their blocks."""
+    return list_shapes(a.degree) if isinstance(a, TermSum) and not a.only_shape else a.support()
+
+
+def ranks(e: Holding) -> dict[Shape, int]:
+    """Return the non-zero ranks of the blocks of an idempotent, which are its traces."""
+    found = {shape: int(fields.QQ(e.trace(shape))) for shape in _traced_shapes(e)}
+    return {shape: rank for shape, rank in found.items() if rank}
+
+
+def substituted(a: Holding, *arguments: Any, **named: Any) -> Holding:
+    """Put values in place of the parameters of an operator over a polynomial ring."""
+    if a.is_listed():
+        field, values = fields.substituted([a.field.one(), *a.terms.values()], *arguments, **named)
+        return TermSum(Terms(field, a.terms.images, *fields.coordinates(field, values[1:])))
+    blocks = a.all_blocks()
+    entries = [entry for block in blocks.values() for entry in block.dense().entries()]
+    field, values = fields.substituted([a.field.one(), *entries], *arguments, **named)
+    supply, sizes = iter(values[1:]), {shape: dimension(shape) for shape in blocks}
+    matrices = (FieldMatrix.from_entries(field, d, d, list(islice(supply, d * d))) for d in sizes.values())
+    return BlockSum(a.degree, field, map(DenseBlock, sizes, matrices))
+
+
+def vanishes_on_spins(a: Holding, letters: int, beside: Holding) -> bool:
+    """Return whether ``a`` lies in the ideal J₀."""
+    if (as_central(a) or (a.is_listed() and len(a.terms) <= 200)) and not fields.is_rounded(a.field):
+        return multiply(a, a.star().conjugate()).spin_trace(letters) == 0
+    return not occurring_shapes(a, letters, beside)
+
+
+def has_total_trace_one(a: Holding) -> bool:
+    """Return whether the traces of the blocks add up to 1, supposing that they are ranks."""
+    # N! times the coefficient of 1 is Σ d · rank, and no d is above √N!: that spares listing the shapes.
+    order, unit = factorial(a.degree), a.coefficient(tuple(range(a.degree)))
+    if not unit or fields.magnitude(unit * isqrt(order)) > 1.5:
+        return False
+    shapes = _traced_shapes(a)
+    return fields.magnitude(sum(map(a.trace, shapes), -a.field.one())) < 0.5
+
+
+def invert(a: Holding) -> Holding:
+    if a.scalar() == 0:
+        raise ZeroDivisionError("division of a symmetry operator by zero")
+    if a.is_listed() and not as_central(a) and len(a.terms) == 1 and (value := a.terms.values()[0]).is_unit():
+        return a.star().times(a.field(~(value**2)))
+    fields.require_numbers(a.field, "an inverse")
+    if central := as_central(a):
+        if not central.rest or not all(central.weights.values()):
+            raise ZeroDivisionError("the operator is not invertible: it is singular on a character idempotent")
+        return central.with_weights(operator.invert)
+    blocks = a.all_blocks()
+    return BlockSum(a.degree, a.field, (_inverse_block(s, blocks.get(s)) for s in list_shapes(a.degree)))
+
+
+def _inverse_block(shape: Shape, block: Block | None) -> Block:
+    if isinstance(block, ScalarBlock):
+        return ScalarBlock(shape, ~block.value)
+    if block is None or len(skeleton(matrix := block.dense())[0]) < dimension(shape):
+        raise ZeroDivisionError(f"the operator is not invertible: its block {format_shape(shape)} is singular")
+    return DenseBlock(shape, solve(matrix, FieldMatrix.identity(matrix.field, matrix.nrows())))

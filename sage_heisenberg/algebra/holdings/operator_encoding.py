@@ -1,0 +1,86 @@
+"""Operators as JSON data, in the way that they are held. The manual's page on files gives the layout."""
+
+from typing import Any
+
+import numpy as np
+
+from ...exact import number_encoding
+from ...exact.fields import Field, coordinates
+from ...fourier.forms import check_block_size
+from ...fourier.terms import Terms
+from ...groups.group_encoding import decode_character, decode_group, encode_character, encode_group
+from ...groups.permutations import read_degree, read_shape
+from ...kernels.combinatorics.shapes import dimension
+from .blocks import Block, DenseBlock, ProjectionBlock, ScalarBlock, ThinBlock
+from .central_sums import CentralSum
+from .holding import BlockSum, CharacterSum, Holding, TermSum
+
+
+def encode_holding(holding: Holding) -> dict:
+    data = {"sites": holding.degree, "field": number_encoding.encode_field(holding.field)}
+    if isinstance(holding, CharacterSum):
+        return data | {"character": encode_character(holding.character)}
+    if isinstance(holding, CentralSum) and not holding.is_listed():
+        return data | {
+            "generators": encode_group(holding.group),
+            "characters": list(map(encode_character, holding.weights)),
+            "weights": number_encoding.encode_scalars(holding.field, [*holding.weights.values(), holding.rest]),
+        }
+    if not holding.is_listed():
+        return data | {"blocks": [_encode_block(holding.field, block) for block in holding.all_blocks().values()]}
+    return data | {
+        "permutations": (holding.terms.images.astype(int) + 1).tolist(),
+        "coefficients": number_encoding.encode_scalars(holding.field, holding.terms.values()),
+    }
+
+
+def decode_holding(data: Any) -> Holding:
+    degree, field = read_degree(data["sites"]), number_encoding.decode_field(data["field"])
+    if "character" in data:
+        character = decode_character(data["character"], degree)
+        return CharacterSum(character, character._field).over(field)
+    if "characters" in data:
+        *weights, rest = number_encoding.decode_scalars(field, data["weights"])
+        characters = [decode_character(character, degree) for character in data["characters"]]
+        group = decode_group(data["generators"], degree)
+        return CentralSum(group, field, dict(zip(characters, weights, strict=True)), rest)
+    if "blocks" in data:
+        blocks = [_decode_block(degree, field, block) for block in data["blocks"]]
+        if len({block.shape for block in blocks}) < len(blocks):
+            raise ValueError("a shape has two blocks")
+        return BlockSum(degree, field, blocks)
+    values = number_encoding.decode_scalars(field, data["coefficients"])
+    images = np.array(data["permutations"]).reshape(len(values), degree) - 1
+    if not (np.sort(images, axis=1) == np.arange(degree)).all():
+        raise ValueError("a term is not a permutation")
+    return TermSum(Terms.collect(field, images.astype(np.int32), *coordinates(field, values)))
+
+
+def _encode_block(field: Field, block: Block) -> dict:
+    data = {"shape": list(block.shape)}
+    if isinstance(block, ScalarBlock):
+        return data | {"scalar": number_encoding.encode_scalar(field, block.value)}
+    if isinstance(block, ProjectionBlock):
+        return data | {"projection": number_encoding.encode_matrix(block.vector)}
+    if isinstance(block, ThinBlock):
+        return data | dict(zip(("columns", "rows"), map(number_encoding.encode_matrix, block.factors())))
+    return data | {"matrix": number_encoding.encode_matrix(block.dense())}
+
+
+def _decode_block(degree: int, field: Field, data: Any) -> Block:
+    shape = read_shape(data["shape"], degree)
+    if "scalar" in data:
+        return ScalarBlock(shape, number_encoding.decode_scalar(field, data["scalar"]))
+    if "projection" in data:
+        vector = number_encoding.decode_matrix(field, dimension(shape), data["projection"])
+        if vector.nrows() != 1 or not vector:
+            raise ValueError("a projection needs one vector that is not zero")
+        return ProjectionBlock(shape, vector)
+    if "matrix" in data:
+        matrix = number_encoding.decode_matrix(field, dimension(shape), data["matrix"])
+        check_block_size(shape, (matrix.nrows(), matrix.ncols()))
+        return DenseBlock(shape, matrix)
+    columns, rows = (number_encoding.decode_matrix(field, dimension(shape), data[key]) for key in ("columns", "rows"))
+    if columns.nrows() != rows.nrows():
+        raise ValueError("a block has more columns than rows, or fewer")
+    return ThinBlock.of(shape, columns, rows)

@@ -1,0 +1,1 @@
+"""Right, left and two-sided ideals."""

@@ -1,0 +1,388 @@
+r"""
+Right, left and two-sided ideals of the group ring.
+
+EXAMPLES::
+
+    sage: A = SymmetryOperators(4)
+    sage: R, Q = (1 + A((1, 2))) * A, (1 + A((2, 3))) * A
+    sage: (R + Q).dimension() + (R & Q).dimension() == R.dimension() + Q.dimension()
+    True
+    sage: R & Q == A.character_idempotent("(1,2),(2,3)", "1a") * A
+    True
+"""
+
+import operator
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+from sage.categories.action import Action
+from sage.combinat.partition import Partition
+from sage.rings.ideal import Ideal_generic
+from sage.rings.integer import Integer
+from sage.rings.noncommutative_ideals import Ideal_nc, IdealMonoid_nc
+
+from ...exact import fields
+from ...groups.permutations import sage_partition
+from ...kernels.combinatorics.shapes import dimension
+from ...runtime.arguments import read_choice, read_letters
+from ...runtime.stored import Stored
+from ..elements import check_same_degree
+from ..holdings.holding import Holding
+from ..inherited import InheritedByIdeals
+from ..operator import SymmetryOperator
+from .right_ideals import RightIdeal, generator_of
+
+SIDES = ("right", "left", "twosided")
+
+
+class _Scaling(Action):
+    def _act_(self, factor: Any, ideal: "OperatorIdeal") -> "OperatorIdeal":
+        return ideal._times(factor, on_left=self.is_left())
+
+
+class Ideals(IdealMonoid_nc):
+    """The parent of the ideals. Sage's own would take the a in ``a * R`` for the two-sided ideal of a."""
+
+    def __init__(self, ring: Any) -> None:
+        self.Element = OperatorIdeal
+        IdealMonoid_nc.__init__(self, ring)
+
+    def __reduce__(self) -> tuple:
+        return operator.methodcaller("ideal_monoid"), (self.ring(),)
+
+    def _coerce_map_from_(self, source: Any) -> bool:
+        return False
+
+    def _get_action_(self, actors: Any, op: Any, self_on_left: bool) -> Any:
+        return _Scaling(actors, self, not self_on_left, op) if op is operator.mul else None
+
+
+class OperatorIdeal(Stored, InheritedByIdeals):
+    """
+    An ideal of :class:`SymmetryOperators`: ``a * A``, ``A * a``, ``A * a * A`` or ``A.ideal(generators, side)``.
+
+    Ideals are sets. They have ``in``, ``==``, ``<=``, ``+``, ``&`` and ``*``, whatever their generators, and
+    pass to a larger field when an operand needs it.
+
+    EXAMPLES::
+
+        sage: A = SymmetryOperators(3)
+        sage: y = A.young_symmetrizer([[1, 2], [3]])
+        sage: R = y * A
+        sage: R == (2 * y) * A, R == A * y, R < A * y * A
+        (True, False, True)
+        sage: y * A((1, 3)) in R, A((1, 3)) * y in R
+        (True, False)
+    """
+
+    def __init__(self, ring: Any, generators: Iterable[Any], side: str = "twosided") -> None:
+        Ideal_nc.__init__(self, ring, list(generators), side=read_choice(side, "side", SIDES))
+        self.__class__ = self.parent().element_class  # as Sage's categories expect of an element
+
+    def _latex_(self) -> str:
+        ring = self.ring()._latex_()
+        generators = r"\left(" + ", ".join(generator._latex_() for generator in self.gens()) + r"\right)"
+        return (ring if self.side() != "right" else "") + generators + (ring if self.side() != "left" else "")
+
+    # The star turns a left ideal into a right one, and all the work is done on that.
+
+    def _mirrored(self, a: Holding) -> Holding:
+        return a.star() if self.side() == "left" else a
+
+    def _from_mirrored(self, a: Holding) -> SymmetryOperator:
+        return self.ring()._wrap(self._mirrored(a))
+
+    @cached_property
+    def _right(self) -> RightIdeal:
+        fields.require_ranks(self.base_ring(), "this question about an ideal")
+        spanning = [self._mirrored(a._holding) for a in self.gens() if a] or [self.ring().zero()._holding]
+        return RightIdeal.twosided(spanning) if self.side() == "twosided" else RightIdeal(spanning)
+
+    def _right_generators(self) -> Sequence[Holding]:
+        """Return operators that generate this as a right ideal, or raise if it is none."""
+        ideal = self._on_side("right")
+        if ideal is None:
+            raise ValueError("this is a left ideal and no right one; its star() is a right ideal")
+        return ideal._right.spanning
+
+    def _on_side(self, side: str) -> "OperatorIdeal | None":
+        """Return the same set as a one-sided ideal, if it is one."""
+        if self.side() == side:
+            return self
+        if not self.is_twosided():
+            return None
+        centre = generator_of(self.ring()._degree, self.base_ring(), dict.fromkeys(self._right.ranks))
+        return OperatorIdeal(self.ring(), [self.ring()._wrap(centre)], side)
+
+    def _with(self, other: Any) -> tuple["OperatorIdeal", "OperatorIdeal"]:
+        """Return this ideal and another over one field. An operator stands for the ideal that it generates."""
+        ring = self.ring()
+        if hasattr(other, "unit_ideal"):
+            other = other.unit_ideal()
+        if not isinstance(other, OperatorIdeal):
+            other = ring.ideal(other, side=other.side() if isinstance(other, Ideal_nc) else self.side())
+        check_same_degree(ring._degree, other.ring()._degree)
+        return self.base_extend(other.base_ring()), other.base_extend(self.base_ring())
+
+    def _on_one_side(self, other: Any, result: str) -> tuple["OperatorIdeal", "OperatorIdeal"]:
+        first, second = self._with(other)
+        if first.side() == second.side():
+            return first, second
+        for side in (side for side in ("right", "left") if side in (first.side(), second.side())):
+            ours, theirs = first._on_side(side), second._on_side(side)
+            if ours is not None and theirs is not None:
+                return ours, theirs
+        raise ValueError(f"the {result} of a left and a right ideal is no ideal; take both on one side")
+
+    def __contains__(self, x: Any) -> bool:
+        try:
+            a = self.ring()._read(x)
+        except (TypeError, ValueError):
+            return False
+        fields.require_ranks(a.base_ring(), "membership of an ideal")
+        ideal = self.base_extend(a.base_ring())
+        return ideal._mirrored(a._holding.over(ideal.base_ring())) in ideal._right
+
+    def __le__(self, other: Any) -> bool:
+        first, second = self._with(other)
+        if second.side() == first.side():
+            return all(a in second._right for a in first._right.spanning)
+        # Here one side of the smaller ideal is free, so the larger must hold each of its shapes whole.
+        return all(second._right.ranks.get(shape) == dimension(shape) for shape in first._right.ranks)
+
+    def __ge__(self, other: Any) -> bool:
+        return self._with(other)[1] <= self
+
+    def __lt__(self, other: Any) -> bool:
+        return self <= other and self.dimension() < self._with(other)[1].dimension()
+
+    def __gt__(self, other: Any) -> bool:
+        return self._with(other)[1] < self
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Ideal_nc) or getattr(other.ring(), "_degree", None) != self.ring()._degree:
+            return False
+        first, second = self._with(other)
+        if first.side() == second.side() and first._has_generators_of(second):
+            return True
+        return first.dimension() == second.dimension() and first <= second
+
+    def _has_generators_of(self, other: "OperatorIdeal") -> bool:
+        """Floating point and polynomials can at least tell that an ideal equals itself."""
+        inexact = fields.is_floating(self.base_ring()) or fields.is_polynomial(self.base_ring())
+        return self is other or (inexact and self.gens() == other.gens())
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash((self.ring()._degree, self.dimension()))
+
+    def __add__(self, other: Any) -> "OperatorIdeal":
+        first, second = self._on_one_side(other, "sum")
+        return OperatorIdeal(first.ring(), first.gens() + second.gens(), first.side())
+
+    def __radd__(self, other: Any) -> "OperatorIdeal":
+        return self if isinstance(other, int) and other == 0 else self + other
+
+    def __and__(self, other: Any) -> "OperatorIdeal":
+        return self.intersection(other)
+
+    def _times(self, factor: Any, on_left: bool) -> "OperatorIdeal":
+        """Return a · R for a right ideal, or L · a for a left one."""
+        a = self.ring()._read(factor)
+        if a._holding.scalar() is not None:
+            return self.ring().ideal([a * generator for generator in self.gens()], side=self.side())
+        side = "right" if on_left else "left"
+        ideal = self._on_side(side)
+        if ideal is None:
+            raise ValueError("this product is no ideal; multiply a right ideal on the left, or a left one on the right")
+        return self.ring().ideal([a * g if on_left else g * a for g in ideal.gens()], side=side)
+
+    def __mul__(self, other: Any) -> "OperatorIdeal":
+        if not isinstance(other, Ideal_generic) and not hasattr(other, "unit_ideal"):
+            return self._times(other, on_left=False)
+        first, second = self._with(other)
+        ring = first.ring()
+        if (first.side(), second.side()) == ("left", "right"):
+            return OperatorIdeal(ring, [a * b for a in first.gens() for b in second.gens()])
+        if hasattr(other, "unit_ideal"):
+            return first if first.side() == "right" else OperatorIdeal(ring, first.gens())
+        # A side that faces the other factor is closed by it.
+        ours = OperatorIdeal(ring, first.gens()) if first.side() == "left" else first
+        theirs = OperatorIdeal(ring, second.gens()) if second.side() == "right" else second
+        return operator.and_(*ours._on_one_side(theirs, "product"))
+
+    def __rmul__(self, other: Any) -> "OperatorIdeal":
+        return self._times(other, on_left=True)
+
+    def intersection(self, other: Any) -> "OperatorIdeal":
+        """
+        Return the ideal of the operators in both; ``R & Q`` is the same.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(3)
+            sage: (A * (1 + A((1, 2)))).intersection(A * (1 + A((2, 3)))).multiplicities()
+            {[3]: 1}
+        """
+        first, second = self._on_one_side(other, "intersection")
+        common = first._from_mirrored(first._right.meet(second._right))
+        return OperatorIdeal(first.ring(), [common], first.side())
+
+    def dimension(self) -> Integer:
+        """
+        Return the dimension as a vector space.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(30)
+            sage: factorial(30) / ((1 - A((1, 2, 3))) * A).dimension()
+            3/2
+        """
+        return Integer(self._right.dimension)
+
+    def multiplicities(self) -> dict[Partition, Integer]:
+        """
+        Return how many minimal one-sided ideals of each shape this is the sum of. Shapes with none are left out.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(4)
+            sage: sorted(((1 + A((1, 2))) * A).multiplicities().items())
+            [([2, 1, 1], 1), ([2, 2], 1), ([3, 1], 2), ([4], 1)]
+        """
+        return {sage_partition(shape): Integer(rank) for shape, rank in self._right.ranks.items()}
+
+    def basis(self) -> list[SymmetryOperator]:
+        """
+        Return a basis as a vector space. Each member has a single block, of rank 1.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(3)
+            sage: R = A.young_symmetrizer([[1, 2], [3]]) * A
+            sage: matrix([a.to_vector() for a in R.basis() if a in R]).rank()
+            2
+        """
+        return [self._from_mirrored(a) for a in self._right.basis()]
+
+    def idempotent(self) -> SymmetryOperator:
+        """
+        Return Weyl's idempotent: the only generator that is an idempotent with (S).
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(5)
+            sage: y = A.young_symmetrizer([[5, 4, 2, 1], [3]])
+            sage: (y * A).idempotent() == y * y.adjoint() / 1440
+            True
+        """
+        return self._from_mirrored(self._right.idempotent)
+
+    def decompose(self, K: Any = None, **options: Any) -> list["OperatorIdeal"]:
+        """
+        Return orthogonal minimal ideals of the same side whose sum is this one.
+
+        The arguments are those of :meth:`SymmetryOperator.decompose`.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(4)
+            sage: R = (1 + A((1, 2))) * A
+            sage: [part.dimension() for part in R.decompose()], sum(R.decompose()) == R
+            ([1, 3, 3, 2, 3], True)
+            sage: [part.dimension() for part in (A * R).decompose(K=2)]
+            [1, 9, 4]
+        """
+        ring = self.ring()
+        if self.side() == "twosided":
+            shapes = [shape for shape in self._right.ranks if K is None or len(shape) <= read_letters(K)]
+            parts = [ring.central_idempotent(shape) for shape in shapes]
+        else:
+            parts = self.idempotent().decompose(K, **options)
+        return [OperatorIdeal(ring, [part], self.side()) for part in parts]
+
+    def is_twosided(self) -> bool:
+        """
+        Return whether this set is a two-sided ideal, however it was made.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(3)
+            sage: (A.central_idempotent([2, 1]) * A).is_twosided(), ((1 + A((1, 2))) * A).is_twosided()
+            (True, False)
+        """
+        return self.side() == "twosided" or all(rank == dimension(shape) for shape, rank in self._right.ranks.items())
+
+    def is_minimal(self) -> bool:
+        """
+        Return whether the only smaller ideal of this side is zero.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(3)
+            sage: (A.young_symmetrizer([[1, 2], [3]]) * A).is_minimal()
+            True
+        """
+        return len(self._right.ranks) == 1 and (self.side() == "twosided" or sum(self._right.ranks.values()) == 1)
+
+    def star(self) -> "OperatorIdeal":
+        """
+        Return the ideal of the `a^*`, which lies on the other side.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(3)
+            sage: y = A.young_symmetrizer([[1, 2], [3]])
+            sage: (y * A).star() == A * y.star()
+            True
+        """
+        side = {"right": "left", "left": "right"}.get(self.side(), "twosided")
+        return OperatorIdeal(self.ring(), [generator.star() for generator in self.gens()], side)
+
+    def complement(self) -> "OperatorIdeal":
+        """
+        Return the orthogonal complement, an ideal of the same side.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(3)
+            sage: ((1 + A((1, 2))) * A).complement() == (1 - A((1, 2))) * A
+            True
+        """
+        return OperatorIdeal(self.ring(), [1 - self.idempotent()], self.side())
+
+    def reduce(self, f: Any) -> SymmetryOperator:
+        """
+        Return the representative of ``f`` modulo this ideal that lies in the :meth:`complement`.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(2)
+            sage: ((1 + A((1, 2))) * A).reduce(1)
+            1/2*[1, 2] - 1/2*[2, 1]
+        """
+        a, e = self.ring()._read(f), self.idempotent()
+        return a - (a * e if self.side() == "left" else e * a)
+
+    def random_element(self, *arguments: Any, **options: Any) -> SymmetryOperator:
+        """
+        Return the sum of the generators, each multiplied by random operators.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(4)
+            sage: R = A.young_symmetrizer([[1, 2], [3, 4]]) * A
+            sage: R.random_element() in R
+            True
+        """
+        ring, total = self.ring(), self.ring().zero()
+        for a in self.gens():
+            if self.side() != "right":
+                a = ring.random_element(*arguments, **options) * a
+            if self.side() != "left":
+                a = a * ring.random_element(*arguments, **options)
+            total += a
+        return total

@@ -1,0 +1,156 @@
+"""Right ideals block by block: in each shape, a right ideal is all the matrices with columns in one subspace."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import product
+from math import factorial
+
+from ...exact import fields
+from ...exact.elimination import skeleton, solve
+from ...exact.fields import Field
+from ...exact.matrices import FieldMatrix
+from ...kernels.combinatorics.shapes import Shape, dimension
+from ...runtime.limits import require_memory
+from ..holdings import arithmetic
+from ..holdings.blocks import Block, ScalarBlock, ThinBlock
+from ..holdings.holding import BlockSum, Holding, scalar_sum
+from ..idempotents.generators import central_meet, evident_generator, ideal_generator, moved_sites
+
+Span = FieldMatrix | None  # independent columns, or None for the whole space
+Spans = Mapping[Shape, Span]  # of the shapes that occur
+
+
+class RightIdeal:
+    """The right ideal of some operators. Where an idempotent generator is evident, its traces spare the blocks."""
+
+    def __init__(self, spanning: Sequence[Holding]) -> None:
+        self.spanning, self.degree, self.field = spanning, spanning[0].degree, spanning[0].field
+
+    @staticmethod
+    def twosided(spanning: Sequence[Holding]) -> "RightIdeal":
+        """Return the two-sided ideal of some operators, which has the whole of each shape that occurs."""
+        shapes: list[Shape] = []
+        for a in spanning:
+            evident = None if isinstance(a, BlockSum) else evident_generator([a])
+            if evident and evident.scalar() == 1:
+                return RightIdeal([evident])
+            shapes += arithmetic.ranks(evident) if evident else arithmetic.occurring_shapes(a)
+        return RightIdeal([generator_of(spanning[0].degree, spanning[0].field, dict.fromkeys(shapes))])
+
+    @cached_property
+    def evident(self) -> Holding | None:
+        return evident_generator(self.spanning)
+
+    @cached_property
+    def spans(self) -> Spans:
+        return spans_of(self.spanning)
+
+    @cached_property
+    def ranks(self) -> dict[Shape, int]:
+        if self.evident:
+            return arithmetic.ranks(self.evident)
+        return {shape: _rank(shape, span) for shape, span in self.spans.items()}
+
+    @cached_property
+    def dimension(self) -> int:
+        if self.evident:
+            return int(fields.QQ(self.evident.coefficient(tuple(range(self.degree)))) * factorial(self.degree))
+        return sum(dimension(shape) * rank for shape, rank in self.ranks.items())
+
+    @cached_property
+    def idempotent(self) -> Holding:
+        """Weyl's idempotent."""
+        if self.evident and arithmetic.equal(self.evident, self.evident.star().conjugate()):
+            return self.evident
+        return ideal_generator(generator_of(self.degree, self.field, self.spans), "right", orthogonal=True)
+
+    def basis(self) -> Iterator[Holding]:
+        entries = sum(rank * dimension(shape) * (dimension(shape) + 10) for shape, rank in self.ranks.items())
+        require_memory(100 * fields.degree(self.field) * entries, "a basis of this ideal", "ask for its dimension")
+        for shape, span in self.spans.items():
+            identity = FieldMatrix.identity(self.field, dimension(shape))
+            units = [identity.select([k]) for k in range(dimension(shape))]
+            columns = units if span is None else [span.select(columns=[k]).transpose() for k in range(span.ncols())]
+            for column, unit in product(columns, units):
+                yield BlockSum(self.degree, self.field, [ThinBlock.of(shape, column, unit)])
+
+    def __contains__(self, a: Holding) -> bool:
+        if a.scalar() == 0 or any(a is generator for generator in self.spanning):
+            return True
+        if self.evident:
+            return arithmetic.equal(arithmetic.multiply(self.evident, a), a)
+        if not arithmetic.lies_in_shapes(a, list(self.spans)):
+            return False
+        return all(_holds(self.spans[shape], block) for shape, block in a.blocks(self.spans).items())
+
+    def meet(self, other: "RightIdeal") -> Holding:
+        """Return a generator of the intersection."""
+        if found := central_meet(self.evident, other.evident):
+            return found
+        if moved_sites([*self.spanning, *other.spanning]) is not None:
+            # The complement of the intersection is the sum of the complements, and moves the same few sites.
+            return _complement(RightIdeal([_complement(self.idempotent), _complement(other.idempotent)]).idempotent)
+        shapes = [shape for shape in self.ranks if shape in other.ranks]
+        ours, theirs = (spans_of(ideal.spanning, shapes) if ideal.evident else ideal.spans for ideal in (self, other))
+        common = {shape: _common(ours[shape], theirs[shape]) for shape in shapes}
+        return generator_of(self.degree, self.field, {s: span for s, span in common.items() if _rank(s, span)})
+
+
+def _complement(e: Holding) -> Holding:
+    return arithmetic.subtract(scalar_sum(e.degree, e.field, 1), e)
+
+
+def spans_of(spanning: Iterable[Holding], shapes: Sequence[Shape] | None = None) -> Spans:
+    """Return the right ideal that operators generate, or its part in some shapes."""
+    blocks: dict[Shape, list[Block]] = defaultdict(list)
+    for a in spanning:
+        for shape, block in (a.all_blocks() if shapes is None else a.blocks(shapes)).items():
+            blocks[shape].append(block)
+    return {shape: _span(blocks[shape]) for shape in sorted(blocks, reverse=True)}
+
+
+def _span(blocks: Sequence[Block]) -> Span:
+    if any(isinstance(block, ScalarBlock) for block in blocks):
+        return None
+    columns = FieldMatrix.from_grid([[block.spanning_columns() for block in blocks]])
+    chosen = skeleton(columns)[1]
+    return None if len(chosen) == columns.nrows() else columns.select(columns=chosen)
+
+
+def _rank(shape: Shape, span: Span) -> int:
+    return dimension(shape) if span is None else span.ncols()
+
+
+def _holds(span: Span, block: Block) -> bool:
+    """Return whether the columns of a block lie in a subspace."""
+    if span is None or isinstance(block, ScalarBlock):
+        return span is None
+    rows, columns = skeleton(span)[0], block.spanning_columns()
+    return span @ solve(span.select(rows), columns.select(rows)) == columns
+
+
+def _common(first: Span, second: Span) -> Span:
+    """Each relation between the columns of both has a vector of the intersection on either side."""
+    if first is None or second is None:
+        return second if first is None else first
+    both = FieldMatrix.from_grid([[first, second]])
+    rows, pivots = skeleton(both)
+    others = sorted(set(range(both.ncols())) - set(pivots))
+    if not others:
+        return first.select(columns=[])
+    identity = FieldMatrix.identity(both.field, both.ncols())
+    weights = solve(both.select(rows, pivots), both.select(rows, others))
+    relations = identity.select(columns=others) - identity.select(columns=pivots) @ weights
+    return first @ relations.select(range(first.ncols()))
+
+
+def generator_of(degree: int, field: Field, spans: Spans) -> BlockSum:
+    """Return some operator whose blocks have these column spaces."""
+    return BlockSum(degree, field, (_block(field, shape, span) for shape, span in spans.items()))
+
+
+def _block(field: Field, shape: Shape, span: Span) -> Block:
+    if span is None:
+        return ScalarBlock(shape, field.one())
+    return ThinBlock.of(shape, span.transpose(), FieldMatrix.identity(field, span.nrows()).select(range(span.ncols())))

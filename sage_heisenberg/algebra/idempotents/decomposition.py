@@ -1,0 +1,145 @@
+"""Splitting an idempotent with (S) into primitive ones, block by block."""
+
+from concurrent.futures import Executor
+from math import gcd
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...exact import fields
+from ...exact.elimination import independent_columns, triangularise, triangularise_long
+from ...exact.long_matrices import LongMatrix
+from ...exact.matrices import FieldMatrix
+from ...fourier.transform import character_block
+from ...groups.characters import Character
+from ...groups.permutations import list_shapes
+from ...kernels.combinatorics.shapes import Shape, dimension, format_shape
+from ...kernels.combinatorics.tableaux import tableaux
+from ...runtime.arguments import counted
+from ...runtime.limits import require_memory
+from ...runtime.progress import track
+from ...runtime.tasks import Folder, checkpointed, run_parts
+from ..holdings.blocks import Block, ProjectionBlock
+from ..holdings.holding import BlockSum, CharacterSum, Holding, TermSum
+from ..holdings.operator_encoding import decode_holding, encode_holding
+from .verification import verify_split
+
+_QUICK_SHAPES = 200  # the ranks of more shapes take seconds
+
+
+def ranks_of_idempotent(e: Holding, rows: int | None) -> dict[Shape, int]:
+    if isinstance(e, CharacterSum) and len(shapes := list_shapes(e.degree, rows)) > _QUICK_SHAPES:
+        largest = max(shapes, key=dimension)  # one rank is enough to refuse a hopeless job
+        require_parts({largest: int(fields.QQ(e.trace(largest)))}, e.field)
+    return {shape: rank for shape in e.support(rows) if (rank := int(fields.QQ(e.trace(shape))))}
+
+
+def require_parts(ranks: dict[Shape, int], field: fields.Field) -> None:
+    sizes = {shape: dimension(shape) for shape, rank in ranks.items() if rank}
+    # The entries of a part grow by a few bits for each part before it, unless the block is the identity.
+    entries = sum(size * (size + ranks[s] * (2 + ranks[s] % size // 100)) for s, size in sizes.items())
+    whole = f"the block {format_shape(next(iter(sizes)))}" if len(sizes) == 1 else "an idempotent"
+    few_rows = all(len(shape) <= 2 for shape in sizes)
+    require_memory(
+        fields.degree(field) * (60 * entries + 300 * max(sizes.values(), default=0) ** 2),
+        f"splitting {whole} into {counted(sum(ranks.values()), 'part')}",
+        "use fewer sites" if few_rows else "ask only for the shapes with at most K rows (K=2, --letters 2)",
+    )
+
+
+class Split(NamedTuple):
+    """The parts of a block are the projections along the rows of mixing · rows, or of ``rows`` alone."""
+
+    rows: LongMatrix
+    mixing: LongMatrix | None = None
+
+    def vectors(self, field: fields.Field) -> FieldMatrix:
+        """Multiply out, to the shortest integers over the block's own field."""
+        table = (self.rows if self.mixing is None else self.mixing @ self.rows).coordinates()
+        for vector in table:
+            vector //= gcd(*vector.ravel().tolist())
+        vectors = FieldMatrix.from_coordinates(self.rows.field, table)
+        return vectors.over(field) if vectors.field is fields.QQ else vectors.raised(field)
+
+
+def split_character_block(character: Character, shape: Shape, verify: bool = False) -> Split:
+    rank, size = character._rank(shape), dimension(shape)
+    if rank == size:
+        matrix = LongMatrix.from_coordinates(fields.QQ, np.eye(size, dtype=np.int64)[..., None])
+    else:
+        matrix = character_block(character, shape)
+    split = _split_matrix(shape, matrix, rank)
+    if verify:
+        verify_split(shape, matrix, split.rows, split.mixing)
+    return split
+
+
+def _split_matrix(shape: Shape, matrix: LongMatrix, rank: int) -> Split:
+    """Return an orthogonal basis of the row space of a self-adjoint projection P.
+
+    The Gram matrix of some rows of P is a submatrix of P G⁻¹, and the diagonal G⁻¹ does not change the
+    elimination. So Gram–Schmidt needs long vectors only in its last step.
+    """
+    if rank == dimension(shape):
+        return Split(matrix)
+    chosen = _independent_rows(shape, matrix, rank)
+    return Split(matrix.select(chosen), triangularise_long(matrix.select(chosen, chosen)))
+
+
+def _independent_rows(shape: Shape, matrix: FieldMatrix | LongMatrix, rank: int) -> list[int]:
+    # Tableaux sorted by their first letters give entries half as long as in last-letter order.
+    order = np.lexsort(tableaux(shape).rows[::-1]).tolist()
+    return [order[k] for k in independent_columns(matrix.select(columns=order), rank)]
+
+
+def _block_vectors(block: Block, rank: int) -> FieldMatrix:
+    shape, matrix = block.shape, block.dense()
+    if rank == dimension(shape):
+        return matrix
+    if fields.ground(matrix.field) is fields.QQ:
+        return _split_matrix(shape, LongMatrix.of(matrix.lowered()), rank).vectors(matrix.field)
+    chosen = _independent_rows(shape, matrix, rank)  # algebraic numbers have no residues
+    return triangularise(matrix.select(chosen, chosen)) @ matrix.select(chosen)
+
+
+def projections(shape: Shape, vectors: FieldMatrix) -> list[Holding]:
+    """Return the primitive idempotent along each row."""
+    blocks = (ProjectionBlock(shape, vectors.select([k])) for k in range(vectors.nrows()))
+    return [BlockSum(sum(shape), vectors.field, [block]) for block in blocks]
+
+
+def _split_shape(e: Holding, shape: Shape, rank: int) -> list[Holding]:
+    """Return the primitive parts of one block of an idempotent with (S)."""
+    if isinstance(e, CharacterSum):
+        vectors = split_character_block(e.character, shape).vectors(e.character._field)
+        return projections(shape, vectors.over(e.field))
+    return projections(shape, _block_vectors(e.blocks([shape])[shape], rank))
+
+
+def decompose_in_blocks(
+    e: Holding, rows: int | None, executor: Executor | None, checkpoint: Folder | None
+) -> list[Holding]:
+    ranks = ranks_of_idempotent(e, rows)
+    require_parts(ranks, e.field)
+    if executor is None and checkpoint is None:
+        if not isinstance(e, CharacterSum):
+            e.blocks(ranks)  # one transform finds them all, and they are remembered
+        return [part for shape in track(ranks, "shapes") for part in _split_shape(e, shape, ranks[shape])]
+    jobs = [[encode_holding(_source(e, shape)), list(shape), rank] for shape, rank in ranks.items()]
+    results = run_parts(_split_part, jobs, "shapes", executor, checkpoint)
+    return [decode_holding(part).over(e.field) for result in results for part in result]
+
+
+def _source(e: Holding, shape: Shape) -> Holding:
+    """A worker transforms a character or a short sum itself; anything else travels as the block that it needs."""
+    if isinstance(e, CharacterSum):
+        return e
+    if e.is_listed() and len(e.terms) <= 10_000:
+        return TermSum(e.terms)
+    return BlockSum(e.degree, e.field, e.blocks([shape]).values())
+
+
+@checkpointed("algebra.decomposition._split_part")
+def _split_part(job: Any) -> Any:
+    source, shape, rank = job
+    return [encode_holding(part) for part in _split_shape(decode_holding(source), tuple(shape), rank)]

@@ -1,0 +1,353 @@
+"""
+Every subgroup of `S_N`, with its characters and observables.
+
+EXAMPLES::
+
+    sage: classes = subgroup_classes(6)
+    sage: len(classes), sum(c.cardinality() for c in classes)
+    (56, 1455)
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from math import factorial
+from numbers import Integral
+from typing import Any
+
+from sage.combinat.permutation import Permutation
+from sage.combinat.posets.posets import Poset
+from sage.groups.perm_gps.permgroup import PermutationGroup_generic
+from sage.rings.integer import Integer
+from sage.structure.sage_object import SageObject
+
+from ...groups import subgroups as listings
+from ...groups.characters import Character, irreducible_characters
+from ...groups.finite_groups import FiniteGroup, GroupLike, finite_group, read_group
+from ...groups.homomorphisms import Phases
+from ...groups.permutations import ShapeLike, read_degree, read_shape, sage_permutation
+from ...groups.subgroup_posets import SubgroupPoset
+from ...runtime.arguments import counted, read_choice
+from ...runtime.limits import require_memory
+from ...runtime.stored import Stored
+from ..group_ring import SymmetryOperators
+from ..idempotents.commutation import CommutationSymmetry
+from ..operator import SymmetryOperator
+
+
+class SubgroupClass(SageObject, Stored):
+    """
+    A conjugacy class of subgroups. Iterating gives its members, as Sage permutation groups.
+
+    EXAMPLES::
+
+        sage: c = subgroup_classes(3)[1]; c
+        Class of 3 subgroups of order 2
+        sage: sorted(str(G.gens()[0]) for G in c)
+        ['(1,2)', '(1,3)', '(2,3)']
+    """
+
+    def __init__(
+        self, ambient: FiniteGroup, record: listings.ClassRecord, listing: listings.Listing | None = None
+    ) -> None:
+        self._ambient, self._record, self._listing = ambient, record, listing
+
+    @cached_property
+    def _group(self) -> FiniteGroup:
+        return finite_group(self._ambient.degree, self._record.generators)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, SubgroupClass) or self._record[:2] != other._record[:2]:
+            return False
+        if self._listing is not None and self._listing is other._listing:
+            return self._record == other._record  # a listing holds each class once
+        return self._ambient == other._ambient and (
+            self._record == other._record or listings.are_conjugate(self._ambient, self._group, other._group)
+        )
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self._record[:2], tuple(sorted(map(len, self._group.orbits)))))
+
+    def _repr_(self) -> str:
+        return f"Class of {counted(self._record.size, 'subgroup')} of order {self._record.order}"
+
+    def _latex_(self) -> str:
+        return rf"\left[\mathtt{{{self.structure_description()}}}\right]"
+
+    def __iter__(self) -> Iterator[PermutationGroup_generic]:
+        return (group.to_sage() for group in listings.conjugates(self._ambient, self._group))
+
+    def __contains__(self, G: GroupLike) -> bool:
+        try:
+            group = read_group(G, self._ambient.degree)
+        except (TypeError, ValueError):
+            return False
+        return listings.is_subgroup(group, self._ambient) and listings.are_conjugate(self._ambient, self._group, group)
+
+    def representative(self) -> PermutationGroup_generic:
+        r"""
+        Return one member, on the points `1, \ldots, N`.
+
+        EXAMPLES::
+
+            sage: subgroup_classes(5)[0].representative().domain()
+            {1, 2, 3, 4, 5}
+        """
+        return self._representative
+
+    @cached_property
+    def _representative(self) -> PermutationGroup_generic:
+        # Always the same object, so that the rows of its character table keep their meaning.
+        return self._group.to_sage()
+
+    def generators(self) -> list[Permutation]:
+        """
+        Return generators of the :meth:`representative`.
+
+        EXAMPLES::
+
+            sage: subgroup_classes(2)[1].generators()
+            [[2, 1]]
+        """
+        return [sage_permutation(images) for images in self._group.generators]
+
+    def order(self) -> Integer:
+        """
+        Return the order of each member.
+
+        EXAMPLES::
+
+            sage: [c.order() for c in subgroup_classes(4)]
+            [1, 2, 2, 3, 4, 4, 4, 6, 8, 12, 24]
+        """
+        return Integer(self._record.order)
+
+    def cardinality(self) -> Integer:
+        """
+        Return the number of members.
+
+        EXAMPLES::
+
+            sage: [c.cardinality() for c in subgroup_classes(4)]
+            [1, 3, 6, 4, 1, 3, 3, 4, 3, 1, 1]
+        """
+        return Integer(self._record.size)
+
+    def structure_description(self) -> str:
+        """
+        Return GAP's description of the abstract group; two classes may share one.
+
+        EXAMPLES::
+
+            sage: subgroup_classes(5)[-2].structure_description()
+            'A5'
+        """
+        return self._group.structure_description()
+
+    def orbits(self) -> list[tuple[int, ...]]:
+        """
+        Return the orbits of the :meth:`representative` on the sites.
+
+        EXAMPLES::
+
+            sage: sorted(map(len, subgroup_classes(5)[-3].orbits()))
+            [1, 4]
+        """
+        return [tuple(point + 1 for point in orbit) for orbit in self._group.orbits]
+
+    def is_solvable(self) -> bool:
+        """
+        Return whether the members are solvable.
+
+        EXAMPLES::
+
+            sage: sum(c.cardinality() for c in subgroup_classes(6)[1:] if c.is_solvable())
+            1428
+        """
+        return self._group.is_solvable()
+
+    def is_abelian(self) -> bool:
+        """
+        Return whether the members are abelian.
+
+        EXAMPLES::
+
+            sage: [c.is_abelian() for c in subgroup_classes(3)]
+            [True, True, True, False]
+        """
+        return self._group.is_abelian()
+
+    def is_transitive(self) -> bool:
+        """
+        Return whether all sites form one orbit.
+
+        EXAMPLES::
+
+            sage: sum(c.is_transitive() for c in subgroup_classes(6))
+            16
+        """
+        return len(self._group.orbits) == 1
+
+    def characters(self) -> list[Character]:
+        """
+        Return the irreducible characters of the :meth:`representative`.
+
+        EXAMPLES::
+
+            sage: [chi.multiplicity([2, 1]) for chi in subgroup_classes(3)[2].characters()]
+            [0, 1, 1]
+        """
+        return list(irreducible_characters(self._group))
+
+    def character_idempotents(self) -> list[SymmetryOperator]:
+        """
+        Return the idempotent of each of the :meth:`characters`.
+
+        EXAMPLES::
+
+            sage: sum(subgroup_classes(4)[8].character_idempotents()) == 1
+            True
+        """
+        return [SymmetryOperators(self._ambient.degree)._idempotent(chi) for chi in self.characters()]
+
+    def commutation_symmetries(self) -> list[CommutationSymmetry]:
+        """
+        Return the commutation symmetries of the :meth:`representative`.
+
+        EXAMPLES::
+
+            sage: max(len(c.commutation_symmetries()) for c in subgroup_classes(6))
+            9
+        """
+        operators = SymmetryOperators(self._ambient.degree)
+        return [CommutationSymmetry(operators, Phases.of(chi)) for chi in self.characters() if chi.degree() == 1]
+
+
+def _degree_of(G: PermutationGroup_generic) -> int:
+    """Return the largest point that can be a site; ``read_group`` refuses a group that moves any other."""
+    return read_degree(max([1, *(int(point) for point in G.domain() if isinstance(point, Integral))]))
+
+
+def _listing(N: Any, algorithm: str = "auto") -> listings.Listing:
+    read_choice(algorithm, "algorithm", ("auto", "table", "lattice"))
+    if isinstance(N, SubgroupClass):
+        N = N.representative()
+    if not isinstance(N, PermutationGroup_generic):
+        return listings.symmetric_listing(read_degree(N), algorithm)
+    group = read_group(N, _degree_of(N))
+    if group.order == factorial(group.degree):
+        return listings.symmetric_listing(group.degree, algorithm)
+    return listings.group_listing(group.degree, group.generators)
+
+
+def subgroup_classes(N: Any, algorithm: str = "auto") -> list[SubgroupClass]:
+    """
+    Return the conjugacy classes of subgroups of `S_N`, or of a permutation group.
+
+    They are sorted by order and then by size. Ties keep the order of GAP's table, or of its lattice
+    computed from a fixed seed, so the list is the same from run to run.
+
+    INPUT:
+
+    - ``N`` -- a number of sites up to 13, or a Sage permutation group
+    - ``algorithm`` -- for `S_N`: ``"table"`` (GAP's tables of marks), ``"lattice"`` (computed, up to
+      `N = 10`), or ``"auto"`` for the table where it is installed
+
+    EXAMPLES::
+
+        sage: [len(subgroup_classes(N)) for N in range(1, 8)]
+        [1, 2, 4, 11, 19, 56, 96]
+        sage: len(subgroup_classes(DihedralGroup(6)))
+        10
+    """
+    listing = _listing(N, algorithm)
+    return [SubgroupClass(listing.ambient, record, listing) for record in listing.records]
+
+
+def subgroups(N: Any) -> Iterator[PermutationGroup_generic]:
+    """
+    Return an iterator over every subgroup of `S_N`, or of a permutation group, class by class.
+
+    EXAMPLES::
+
+        sage: sum(1 for G in subgroups(4))
+        30
+    """
+    return (group for found in subgroup_classes(N) for group in found)
+
+
+def subgroup_class(G: GroupLike, N: Any = None) -> SubgroupClass:
+    """
+    Return the class of the group ``G`` among ``subgroup_classes(N)``.
+
+    ``N`` may be left out if ``G`` is a Sage permutation group: it is then its largest point.
+
+    EXAMPLES::
+
+        sage: subgroup_class(DihedralGroup(5))
+        Class of 6 subgroups of order 10
+        sage: subgroup_classes(4).index(subgroup_class("(1,2)", 4))
+        2
+    """
+    if isinstance(G, SubgroupClass):
+        G = G.representative()
+    if N is None and not isinstance(G, PermutationGroup_generic):
+        raise TypeError("give the number of sites N too, unless G is a Sage permutation group")
+    classes = subgroup_classes(_degree_of(G) if N is None else N)
+    ambient = classes[0]._ambient
+    group = read_group(G, ambient.degree)
+    if not listings.is_subgroup(group, ambient):
+        raise ValueError(f"{group} is not a subgroup of {ambient}")
+    return next(c for c in classes if c.order() == group.order and listings.are_conjugate(ambient, c._group, group))
+
+
+def subgroup_lattice(N: Any, up_to_conjugacy: bool = True) -> Any:
+    """
+    Return the subgroups of `S_N`, or of a permutation group, as a poset under inclusion.
+
+    The elements are those of :func:`subgroup_classes`; one lies below another if a member lies in a member.
+    With ``up_to_conjugacy=False`` they are the subgroups themselves, and form a lattice.
+
+    EXAMPLES::
+
+        sage: P = subgroup_lattice(4)
+        sage: sorted(c.structure_description() for c in P.lower_covers(P.top()))
+        ['A4', 'D8', 'S3']
+        sage: L = subgroup_lattice(3, up_to_conjugacy=False)
+        sage: L.is_lattice(), L.is_less_than(AlternatingGroup(3), SymmetricGroup(3))
+        (True, True)
+    """
+    classes, maximal = subgroup_classes(N), _listing(N).maximal_classes
+    if up_to_conjugacy:
+        return Poset((classes, [(classes[k], upper) for upper, below in zip(classes, maximal) for k in below]))
+    count = sum(found._record.size for found in classes)
+    require_memory(2000 * count**2, f"the lattice of {count} subgroups", "use up_to_conjugacy=True")
+    members = [[(g, g.to_sage()) for g in listings.conjugates(c._ambient, c._group)] for c in classes]
+    relations = [
+        (small, large)
+        for uppers, below in zip(members, maximal)
+        for upper, large in uppers
+        for k in below
+        for lower, small in members[k]
+        if listings.is_subgroup(lower, upper)
+    ]
+    return SubgroupPoset(Poset(([group for found in members for _, group in found], relations)))
+
+
+def commutation_symmetries_of_shape(shape: ShapeLike) -> list[CommutationSymmetry]:
+    """
+    Return the commutation symmetries that some state of this shape has, for one group of each class.
+
+    The states of total spin `S` on `N` sites have the shape `(N/2 + S, N/2 - S)`.
+
+    EXAMPLES::
+
+        sage: commutation_symmetries_of_shape([1, 1])
+        [Commutation symmetry with () -> 1, Commutation symmetry with (1,2) -> -1]
+    """
+    rows = read_shape(shape)
+    found = (symmetry for c in subgroup_classes(sum(rows)) for symmetry in c.commutation_symmetries())
+    return [symmetry for symmetry in found if symmetry.character()._multiplicity(rows)]

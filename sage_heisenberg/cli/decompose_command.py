@@ -1,0 +1,100 @@
+"""The command ``decompose``."""
+
+import argparse
+from collections.abc import Sequence
+from textwrap import fill
+from typing import Any
+
+from ..algebra.subgroups.surveys import VerifiedDecompositions
+from ..groups.characters import Character, irreducible_characters
+from ..groups.finite_groups import read_group
+from ..groups.permutations import list_shapes, read_degree
+from ..kernels.combinatorics.shapes import format_shape, multiplet_size
+from ..magnets.hamiltonians.sites import spin_of
+from ..runtime.arguments import counted
+from ..storage.catalogue import decode_parts
+from . import options
+from .grids import flowed_lines, grid_lines
+from .report import Report, group_record
+
+
+def _values(character: Character) -> list[str]:
+    return [str(character._value(generator)) for generator in character._group.generators]
+
+
+def _overview(blocks: list[dict[str, Any]], characters: Sequence[Character], letters: int) -> list[str]:
+    """Return the lines of a table of the parts by shape and character, and of the characters' values."""
+    labels = [character.label() for character in characters]
+    counts = {(tuple(block["shape"]), block["character"]): block["parts"] for block in blocks}
+    shapes = sorted({shape for shape, _ in counts}, reverse=True)
+    spins = [spin_of(shape, letters) for shape in shapes]
+    sizes = [multiplet_size(shape, letters) for shape in shapes]
+    margin = [["shape", *map(format_shape, shapes), "parts", "dimension"]]
+    if any(spin is not None for spin in spins):
+        margin.append(["spin", *("" if spin is None else str(spin) for spin in spins), "", ""])
+    margin.append(["dim/part", *(str(size or "") for size in sizes), "", ""])
+    columns = []
+    for label in labels:
+        parts = [counts.get((shape, label), 0) for shape in shapes]
+        dimension = sum(count * size for count, size in zip(parts, sizes))
+        columns.append([label, *(str(count or ".") for count in parts), str(sum(parts)), str(dimension)])
+    lines = ["", *grid_lines(margin, columns), ""]
+    if characters[0]._group.generators:
+        values = [f"{label}: {', '.join(_values(character))}" for label, character in zip(labels, characters)]
+        lines += ["The characters' values on the generators:", *flowed_lines(values), ""]
+    return lines
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    degree, letters = read_degree(arguments.sites), arguments.letters or 2
+    list_shapes(degree, arguments.letters)  # refuses a hopeless size before GAP is asked for characters
+    group = read_group(arguments.group, degree)
+    job = VerifiedDecompositions(group, arguments.letters, keep=options.saves_result(arguments))
+    with options.workers(arguments, worthwhile=job.pays_for_workers()) as executor:
+        results = job.run(executor, arguments.checkpoint).items()
+    blocks = [
+        {
+            "character": character.label(),
+            "shape": list(shape),
+            "parts": result["count"],
+            "spin": None if (spin := spin_of(shape, letters)) is None else float(spin),
+            "dimension": result["count"] * multiplet_size(shape, letters),
+        }
+        for (character, shape), result in results
+    ]
+    characters, total = irreducible_characters(group), sum(block["parts"] for block in blocks)
+
+    def parts_by_label() -> Any:
+        found: dict[str, list] = {character.label(): [] for character in characters}
+        for (character, _), result in results:
+            found[character.label()] += decode_parts(result["parts"])
+        return found
+
+    heading = f"The group {group} of order {group.order} on {counted(degree, 'site')}"
+    summary = (
+        f"{counted(total, 'primitive idempotent')} from {counted(len(characters), 'character')}, verified "
+        "exactly: orthogonal, with (S), and summing to each block."
+    )
+    dimensions = (
+        f"The symmetry classes on {counted(letters, 'letter')} have dimensions that add up to "
+        f"{sum(block['dimension'] for block in blocks)}."
+    )
+    return Report(
+        title="\n".join([heading, *_overview(blocks, characters, letters)]),
+        summary=f"{fill(summary, 80)}\n{dimensions}",
+        table=list,  # the overview is too wide for the spacing of a drawn table
+        columns=["character", "shape", "parts", "spin", "dimension"],
+        records=lambda: (block | {"character": f"chi_{block['character']}"} for block in blocks),
+        data=lambda: {
+            "sites": degree,
+            "letters": letters,
+            "group": group_record(group),
+            "characters": [
+                {"label": chi.label(), "degree": int(chi.degree()), "values": _values(chi)} for chi in characters
+            ],
+            "blocks": blocks,
+            "parts": total,
+            "verified": True,  # a failed check raises before this point
+        },
+        result=parts_by_label,
+    )

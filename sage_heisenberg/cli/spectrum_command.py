@@ -1,0 +1,85 @@
+"""The command ``spectrum``."""
+
+import argparse
+from concurrent.futures import Executor
+from typing import Any
+
+from ..kernels.combinatorics.shapes import format_shape
+from ..magnets.hamiltonians.geometry import format_wave_vector
+from ..magnets.models.heisenberg import HeisenbergModel
+from ..magnets.models.levels import Level
+from ..magnets.models.spectra import Spectrum
+from ..plots.level_plots import plot_spectrum, plot_tower
+from ..runtime.arguments import counted
+from . import options
+from .described_models import check_files, model_record, read_model
+from .report import Report, group_record
+
+_COLUMNS = ["energy", "shape", "spin", "irrep", "momenta", "parity", "degeneracy"]
+_FILTERS = ("spin", "shape", "momentum", "lowest", "exact")
+
+
+def _spectrum(model: HeisenbergModel, arguments: argparse.Namespace, executor: Executor | None) -> Spectrum:
+    how = {"executor": executor, "checkpoint": arguments.checkpoint, "algorithm": arguments.algorithm}
+    if not arguments.tower:
+        if arguments.max_spin is not None:
+            raise ValueError("--max-spin ends a tower; give --tower too, or --spin for one spin")
+        return model.spectrum(**{name: getattr(arguments, name) for name in _FILTERS}, **how)
+    if arguments.exact or arguments.momentum is not None or arguments.lowest is not None:
+        raise ValueError("--tower has one level of every sector, so it takes none of --momentum, --lowest and --exact")
+    return model.tower(arguments.max_spin, **how)
+
+
+def _record(level: Level, columns: list[str]) -> dict[str, Any]:
+    record: dict[str, Any] = {
+        "energy": float(level.energy),
+        "shape": None if level.shape is None else [int(row) for row in level.shape],
+        "spin": None if level.spin is None else float(level.spin),
+        "irrep": level.irrep.label(),
+        "momenta": level.momenta,
+        "parity": level.parity,
+        "degeneracy": level.degeneracy,
+    }
+    if "wave_vectors" in columns:
+        record["wave_vectors"] = level.wave_vectors and [list(map(float, k)) for k in level.wave_vectors]
+    if "minimal_polynomial" in columns:
+        record["minimal_polynomial"] = str(level.energy.minpoly())
+    return record
+
+
+def _row(level: Level, record: dict[str, Any], energy_format: str) -> dict[str, Any]:
+    row = {name.replace("_", " "): value for name, value in record.items()} | {
+        "energy": format(record["energy"], energy_format),
+        "shape": None if level.shape is None else format_shape(tuple(level.shape)),
+        "spin": level.spin,
+        "momenta": None if level.momenta is None else ",".join(map(str, level.momenta)),
+    }
+    if record.get("wave_vectors"):
+        stars = " ".join(format_wave_vector(k).replace(" ", "") for k in level.wave_vectors or ())
+        row |= {"wave vectors": stars, "momenta": None, "parity": None}
+    return row
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    model = read_model(arguments)
+    check_files(arguments)
+    with options.workers(arguments) as executor:
+        spectrum = _spectrum(model, arguments, executor)
+    if arguments.plot is not None:
+        (plot_tower if arguments.tower else plot_spectrum)(spectrum, arguments.plot)
+    geometry, group = model._hamiltonian.geometry, model._hamiltonian.group
+    on_lattice = geometry is not None and len(geometry.translations) > 1
+    columns = _COLUMNS + ["wave_vectors"] * on_lattice + ["minimal_polynomial"] * arguments.exact
+    records = [_record(level, columns) for level in spectrum]
+    largest = max((abs(complex(value)) for _, _, value in model._hamiltonian.terms), default=0)
+    energy_format = "z.12f" if 1e-3 < largest < 1e6 or not largest else ".12e"
+    states = sum(level.degeneracy for level in spectrum)
+    return Report(
+        title=f"{model}; its symmetry group has order {group.order}",
+        summary=f"{counted(len(spectrum), 'level')} with {counted(states, 'state')}.",
+        table=lambda: (_row(level, record, energy_format) for level, record in zip(spectrum, records)),
+        columns=columns,
+        records=lambda: (record | {"irrep": f"chi_{record['irrep']}"} for record in records),
+        data=lambda: model_record(model) | {"group": group_record(group), "levels": records},
+        result=lambda: spectrum,
+    )

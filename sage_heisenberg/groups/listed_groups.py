@@ -1,0 +1,84 @@
+"""Small groups as lists, with unitary matrices for their irreducible characters."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.linalg import eigh, svd
+
+from ..kernels.combinatorics.permutation_rows import Images, compose
+from .characters import Character
+from .conjugacy import conjugacy_classes
+from .finite_groups import FiniteGroup, finite_group
+
+LARGEST_ORDER = 2400  # every entry of a table costs a pass over the group
+
+
+class ListedGroup:
+    """The elements in lexicographic order, so that the identity comes first."""
+
+    def __init__(self, group: FiniteGroup) -> None:
+        self.group, reached = group, [tuple(range(group.degree))]
+        self._parents: dict[Images, tuple[Images, Images] | None] = {reached[0]: None}
+        for element in reached:
+            for generator in group.generators:
+                if (product := compose(generator, element)) not in self._parents:
+                    self._parents[product] = generator, element
+                    reached.append(product)
+        self.numbers = {element: number for number, element in enumerate(sorted(reached))}
+        self.elements = np.array(list(self.numbers))
+
+    @cached_property
+    def products(self) -> np.ndarray:
+        """The numbers of g∘h, by [g, h]."""
+        left = {g: np.array([self.numbers[compose(g, h)] for h in self.numbers]) for g in self.group.generators}
+        table = np.empty((len(self.numbers),) * 2, np.int32)
+        for element, factors in self._parents.items():
+            row = np.arange(len(table)) if factors is None else left[factors[0]][table[self.numbers[factors[1]]]]
+            table[self.numbers[element]] = row
+        return table
+
+    @cached_property
+    def classes(self) -> np.ndarray:
+        return conjugacy_classes(self.group).members()[1]
+
+
+listed = lru_cache(maxsize=8)(ListedGroup)
+
+
+def small_subgroup(group: FiniteGroup) -> FiniteGroup:
+    """Return the group itself if it can be listed, or else a large subgroup that can."""
+    if group.order <= LARGEST_ORDER:
+        return group
+    found = finite_group(group.degree, ())
+    cosets = [tuple(images) for level in reversed(group.transversals) for images in level.tolist()]
+    for element in (*group.generators, *cosets):
+        if element not in found:
+            larger = finite_group(group.degree, (*found.generators, element))
+            found = larger if larger.order <= LARGEST_ORDER else found
+    return found
+
+
+@lru_cache(maxsize=256)
+def unitary_matrices(character: Character) -> np.ndarray:
+    """Return a representation [element, row, column] with this character; it is real if any is.
+
+    The character's part of the regular representation holds d copies of it. Multiplication from the right by
+    a random self-adjoint element tells the copies apart.
+    """
+    group, degree = listed(character._group), int(character.degree())
+    values = character._complex_values[group.classes]
+    if degree == 1:
+        return (values if abs(values.imag).max() > 1e-9 else np.rint(values.real)).reshape(-1, 1, 1)
+    products, generator = group.products, np.random.default_rng(0)
+    inverses = products.argmin(axis=1)
+    is_real = values[products.diagonal()].real.mean() > 0.5  # the Frobenius–Schur indicator is 1
+    projector = (values.real if is_real else values.conj())[products[:, inverses]]
+    part = svd(projector @ generator.standard_normal((len(values), degree**2 + 8)), full_matrices=False)[0]
+    part = part[:, : degree**2]
+    weights = generator.standard_normal((len(values), 2)) @ ([1, 0] if is_real else [1, 1j])
+    mixing = part.conj().T @ weights[products[inverses]] @ part
+    levels, vectors = eigh(mixing + mixing.conj().T)
+    gaps = np.diff(levels[::degree], prepend=-np.inf, append=np.inf)
+    first = degree * int(np.minimum(gaps[:-1], gaps[1:]).argmax())  # the copy that lies farthest from the others
+    copy = part @ vectors[:, first : first + degree]
+    return np.array([copy[row].conj().T @ copy for row in products])

@@ -1,0 +1,1 @@
+"""Heisenberg models: the algebra put to work."""

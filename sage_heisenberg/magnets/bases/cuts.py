@@ -1,0 +1,96 @@
+"""The symmetries that cut a sector out of one spin or shape: a momentum, or any irreducible character."""
+
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from functools import cached_property
+from math import lcm
+
+import numpy as np
+from sage.arith.misc import euler_phi, moebius
+
+from ...algebra.holdings.holding import CharacterSum, Holding, TermSum
+from ...exact import fields
+from ...fourier.terms import Terms
+from ...groups.characters import Character
+from ...groups.finite_groups import FiniteGroup, finite_group
+from ...kernels.combinatorics.permutation_rows import Images
+from ...kernels.combinatorics.shapes import Shape
+from ...runtime.threads import require_main_thread
+from ..hamiltonians.geometry import Geometry, WaveVector, format_wave_vector
+from ..hamiltonians.sites import Sites
+
+
+class Cut(ABC):
+    group: FiniteGroup
+    order: int
+    is_real: bool
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Cut) and (str(self), self.group) == (str(other), other.group)
+
+    def __hash__(self) -> int:
+        return hash(self.group)
+
+    @abstractmethod
+    def rank(self, sites: Sites, shape: Shape) -> int: ...
+
+    @abstractmethod
+    def weight(self, element: Images) -> complex:
+        """Return the coefficient of a group element in the projector, in floating point."""
+
+    @abstractmethod
+    def projector(self) -> Holding:
+        """Return the exact projector: the idempotent of the conjugate character."""
+
+
+class MomentumCut(Cut):
+    """This needs no character table, which for a long ring would cost more than the sector."""
+
+    def __init__(self, geometry: Geometry, wave_vector: WaveVector) -> None:
+        require_main_thread()
+        self.geometry, self.wave_vector, self.turns = geometry, wave_vector, geometry.turns(wave_vector)
+        self.group, self.order = finite_group(len(geometry.positions), geometry.translations), len(self.turns)
+        self.is_real = all(2 * k % 1 == 0 for k in wave_vector)
+
+    def __str__(self) -> str:
+        if len(self.wave_vector) == 1:
+            return f"momentum {self.wave_vector[0] * self.order}"
+        return f"wave vector {format_wave_vector(self.wave_vector)}"
+
+    @cached_property
+    def _mean_phases(self) -> dict[int, Fraction]:
+        orders = {turn.denominator for turn in self.turns.values()}
+        return {order: Fraction(int(moebius(order)), int(euler_phi(order))) for order in orders}
+
+    def rank(self, sites: Sites, shape: Shape) -> int:
+        # The sum is rational, so each phase may be replaced by the mean of its Galois conjugates.
+        terms = (self._mean_phases[turn.denominator] * sites.trace(shape, p) for p, turn in self.turns.items())
+        return int(sum(terms) / self.order)
+
+    def weight(self, element: Images) -> complex:
+        return np.exp(-2j * np.pi * float(self.turns[element])) / self.order
+
+    def projector(self) -> Holding:
+        order = lcm(*(k.denominator for k in self.wave_vector))
+        root = fields.root_of_unity(order)
+        pairs = [(p, root ** -int(turn * order) / self.order) for p, turn in self.turns.items()]
+        return TermSum(Terms.from_pairs(root.parent(), self.group.degree, pairs))
+
+
+class CharacterCut(Cut):
+    def __init__(self, character: Character) -> None:
+        self.character, self.group, self.order = character, character._group, character._group.order
+        self.class_weights = character._complex_values.conj() * int(character.degree()) / self.order
+        self.is_real = bool(abs(character._complex_values.imag).max() < 1e-6)
+
+    def __str__(self) -> str:
+        return f"character {self.character.label()} of {self.group}"
+
+    def rank(self, sites: Sites, shape: Shape) -> int:
+        return int(self.character.degree()) * sites.multiplicity(self.character, shape)
+
+    def weight(self, element: Images) -> complex:
+        return self.class_weights[self.character._classes.position(element)]
+
+    def projector(self) -> Holding:
+        return CharacterSum(self.character.conjugate(), self.character._field)

@@ -1,0 +1,103 @@
+"""All that solvers and measurements know of a basis."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...kernels.combinatorics.permutation_rows import Images
+from ...kernels.combinatorics.shapes import Shape
+from ...kernels.lanczos import Operator
+from ...runtime.limits import require_memory
+from ..hamiltonians.hamiltonian import Hamiltonian
+
+
+class State(ABC):
+    """One member of a multiplet, normalised."""
+
+    model: Hamiltonian
+    shape: Shape
+
+    @abstractmethod
+    def mean(self, terms: Sequence[tuple[Images, complex]]) -> complex:
+        """Return the expectation of a sum of permutations that keep the sites' spins."""
+
+    @abstractmethod
+    def correlation(self, i: int, j: int) -> float:
+        """Return the expectation of S_i·S_j, for i < j."""
+
+    @abstractmethod
+    def amplitudes(self, steps: int) -> np.ndarray:
+        """Return the amplitudes, in lexicographic order, of the member so many steps below the highest weight."""
+
+    def overlap(self, other: "State") -> complex:
+        """Return the scalar product with a state of the same model and shape."""
+        return complex(np.vdot(self.amplitudes(0), other.amplitudes(0)))
+
+    @abstractmethod
+    def young_vector(self) -> np.ndarray:
+        """Return the state in Young's orthogonal form, with the sites in their given order."""
+
+
+class Excess(ABC):
+    """A positive operator that vanishes on the wanted shape, and is at least 1 on the others in a basis."""
+
+    norm: float
+
+    @abstractmethod
+    def add_product(self, source: np.ndarray, target: np.ndarray, scratch: np.ndarray, factor: float = 1) -> None: ...
+
+    @abstractmethod
+    def mean(self, vector: np.ndarray) -> float: ...
+
+
+class Basis(ABC):
+    """Vectors of one ``length`` that hold a sector of one ``size``, and perhaps higher shapes beside it."""
+
+    model: Hamiltonian
+    shape: Shape
+    size: int
+    length: int
+    dtype: type
+    copies = 1  # the states that each vector stands for
+    takes_batches = False  # whether a product with many vectors costs little more than one
+    leaks: Callable[[np.ndarray], np.ndarray] | None = None  # removes what rounding lets grow outside the sector
+
+    @property
+    @abstractmethod
+    def hamiltonian(self) -> Operator:
+        """H in the model's unit."""
+
+    @property
+    def excess(self) -> Excess | None:
+        return None
+
+    @abstractmethod
+    def confined(self, vectors: np.ndarray) -> np.ndarray:
+        """Project onto the states with the sector's symmetry."""
+
+    @abstractmethod
+    def columns(self) -> np.ndarray | None:
+        """Return an orthonormal basis of those states; ``None`` stands for the identity."""
+
+    @abstractmethod
+    def states(self, vector: np.ndarray) -> list[State]: ...
+
+    @abstractmethod
+    def bytes_to_solve(self, vectors: int) -> float:
+        """Return the least memory for an iterative solve that holds so many more vectors."""
+
+    @property
+    def has_guess(self) -> bool:
+        """Whether a theorem gives a vector that overlaps the lowest state, and says that this has the wanted shape."""
+        return False
+
+    def guess(self) -> np.ndarray:
+        raise ValueError("no theorem gives a start in this basis")
+
+    def bounds(self, shape: Shape) -> bool:
+        """Return whether the states of this symmetry and of another shape lie in these vectors too."""
+        return False
+
+    def require_solve(self, vectors: int, job: str, advice: str) -> None:
+        require_memory(self.bytes_to_solve(vectors), f"{job} of {self.model.sites.describe(self.shape)}", advice)

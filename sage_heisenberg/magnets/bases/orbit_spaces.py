@@ -1,0 +1,159 @@
+"""Functions on orbits with values in an irreducible, and the tables that all irreducibles share.
+
+A multiplet of the irreducible σ is a function f on words with f(g·x) = f(x) σ(g)⁻¹, as rows. Each of its
+components is a state. It is kept on the least word of each orbit, times the root of the orbit's size.
+"""
+
+from collections import OrderedDict
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import eigh
+
+from ...groups.listed_groups import ListedGroup
+from ...kernels.orbits.moves import Moves
+from ...kernels.orbits.orbits import BYTES_PER_ORBIT, Orbits
+from ...kernels.orbits.tables import Table, multiply_rows
+from ...kernels.orbits.words import Weight
+from ...runtime.limits import memory_limit
+from ..hamiltonians.hamiltonian import Hamiltonian
+from .word_operators import energy_moves, ladders
+
+_KEPT_BYTES = 5e8  # of earlier spaces; the latest is kept whatever its size
+_LADDER_BYTES = 3e8  # a proof of spin needs these tables once, so only small ones are stored
+
+
+def as_real(matrices: np.ndarray, dtype: type) -> np.ndarray:
+    """Return matrices that act on rows in which complex numbers lie as pairs of floats."""
+    if dtype is float:
+        return np.ascontiguousarray(matrices.real, float)
+    real, imaginary = matrices.real, matrices.imag
+    blocks = np.stack([np.stack([real, imaginary], axis=-1), np.stack([-imaginary, real], axis=-1)], axis=2)
+    return np.ascontiguousarray(blocks.reshape(len(matrices), 2 * matrices.shape[1], -1))
+
+
+class Functions:
+    """The functions of one irreducible on some orbits. ``sign`` is that of the spin flip, if they have it."""
+
+    def __init__(self, orbits: Orbits, matrices: np.ndarray, sign: int, dtype: type) -> None:
+        self.orbits, self.degree, self.dtype = orbits, matrices.shape[1], dtype
+        self.matrices = np.concatenate([matrices, sign * matrices]) if orbits.flip else matrices
+        self.sign, self.length = sign, len(orbits) * self.degree
+
+    def complexified(self) -> "Functions":
+        return Functions(self.orbits, self.matrices[: len(self.orbits.elements)], self.sign, complex)
+
+    @cached_property
+    def projectors(self) -> np.ndarray:
+        """For each kind of stabiliser, the projection on the values that it fixes."""
+        members = self.orbits.stabilisers
+        projectors = np.einsum("kg,gab->kab", members / members.sum(axis=1, keepdims=True), self.matrices)
+        return np.where(abs(projectors) > 1e-13, projectors, 0)
+
+    @cached_property
+    def _constraints(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        special, kinds = self.orbits.special, self.orbits.kinds
+        constrains = self.projectors.trace(axis1=1, axis2=2).real < self.degree - 0.5
+        return special[constrains[kinds[special]]], kinds, as_real(self.projectors, self.dtype)
+
+    def columns(self) -> np.ndarray:
+        """Return an orthonormal basis."""
+        fixed = [vectors[:, values > 0.5] for values, vectors in (eigh(p.T) for p in self.projectors)]
+        blocks = [fixed[kind] for kind in self.orbits.kinds]
+        columns, start = np.zeros((len(blocks), self.degree, sum(b.shape[1] for b in blocks)), self.dtype), 0
+        for row, block in zip(columns, blocks):
+            row[:, start : start + block.shape[1]] = block
+            start += block.shape[1]
+        return columns.reshape(self.length, -1)
+
+    def confine(self, vector: np.ndarray) -> np.ndarray:
+        """Project in place."""
+        multiply_rows(vector.view(float), *self._constraints)
+        return vector
+
+
+class TableOperator:
+    """A table as a map from the functions ``source``, with other ``amplitudes`` than its own if they are given."""
+
+    def __init__(self, table: Table, source: Functions, amplitudes: np.ndarray | None = None) -> None:
+        self._table, self._source = table, source
+        factors = np.array(table.moves.amplitudes if amplitudes is None else amplitudes)
+        labelled = np.multiply.outer(factors if len(factors) else [0.0], source.matrices)
+        self._matrices = as_real(labelled.reshape(-1, source.degree, source.degree), source.dtype)
+
+    def add_product(self, source: np.ndarray, target: np.ndarray, scratch: np.ndarray) -> None:
+        self._table.add_product(self._matrices, source.view(float), target.view(float))
+
+    def __matmul__(self, vector: np.ndarray) -> np.ndarray:
+        source: np.ndarray = np.require(vector, self._source.dtype, ["C", "W"])
+        target = np.zeros(len(self._table.rows) * self._source.degree, source.dtype)
+        self.add_product(source, target, source)
+        return target
+
+
+class Confined:
+    """H on the functions that the stabilisers allow."""
+
+    def __init__(self, functions: Functions, operator: TableOperator) -> None:
+        self._functions, self._operator = functions, operator
+
+    def add_product(self, source: np.ndarray, target: np.ndarray, scratch: np.ndarray) -> None:
+        self._operator.add_product(self._functions.confine(source), target, scratch)
+        self._functions.confine(target)
+
+    def __matmul__(self, vectors: np.ndarray) -> np.ndarray:
+        return np.apply_along_axis(self._operator.__matmul__, 0, vectors)
+
+
+class OrbitSpace:
+    """The orbits of one weight, with the tables of a model on them."""
+
+    def __init__(self, model: Hamiltonian, group: ListedGroup, weight: Weight, flip: bool) -> None:
+        self.model, self.group, self.orbits = model, group, Orbits(weight, group.elements, flip)
+        self._tables: list[Table] = []
+
+    def nbytes(self) -> float:
+        return BYTES_PER_ORBIT * len(self.orbits) + sum(table.nbytes for table in self._tables)
+
+    def _table(self, rows: Orbits, columns: Orbits, moves: Moves, room: float) -> Table:
+        self._tables.append(Table(rows, columns, moves, room))
+        return self._tables[-1]
+
+    @cached_property
+    def hamiltonian(self) -> Table:
+        return self._table(self.orbits, self.orbits, energy_moves(self.model, self.orbits.weight, self.model.unit), 0)
+
+    @cached_property
+    def _ladders(self) -> list[tuple[Orbits, Moves, Moves]]:
+        return [(Orbits(above, self.group.elements), up, down) for above, up, down in ladders(self.orbits.weight)]
+
+    @cached_property
+    def raising(self) -> list[Table]:
+        room = min(_LADDER_BYTES, memory_limit() / 50)
+        return [self._table(above, self.orbits, moves, room) for above, moves, _ in self._ladders]
+
+    @cached_property
+    def lowering(self) -> list[Table]:
+        room = min(_LADDER_BYTES, memory_limit() / 50)
+        return [self._table(self.orbits, above, moves, room) for above, _, moves in self._ladders]
+
+
+def confined_hamiltonian(space: OrbitSpace, functions: Functions, room: float) -> Confined:
+    """Return H, whose table may store so many bytes."""
+    space.hamiltonian.room = room
+    return Confined(functions, TableOperator(space.hamiltonian, functions))
+
+
+_spaces: OrderedDict[tuple, OrbitSpace] = OrderedDict()
+
+
+def orbit_space(model: Hamiltonian, group: ListedGroup, weight: Weight, flip: bool) -> OrbitSpace:
+    """Return a space that later solves and measurements share. Large ones go before another is built."""
+    key = model, group, weight, flip
+    if key not in _spaces:
+        room = min(_KEPT_BYTES, memory_limit() / 20)
+        while len(_spaces) > 16 or sum(space.nbytes() for space in _spaces.values()) > room:
+            _spaces.popitem(last=False)
+        _spaces[key] = OrbitSpace(model, group, weight, flip)
+    _spaces.move_to_end(key)
+    return _spaces[key]

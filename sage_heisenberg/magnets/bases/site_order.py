@@ -1,0 +1,59 @@
+"""The order in which to couple the sites, so that bonds are short."""
+
+from functools import lru_cache
+from itertools import combinations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from ...kernels.combinatorics.permutation_rows import Images, transposition
+from ...kernels.coupled.split import cut
+from ..hamiltonians.hamiltonian import PERMUTATION, Hamiltonian
+
+_LARGEST_SEARCH = 64  # sites; beyond it the search would cost more than it saves
+
+
+def linked_pairs(model: Hamiltonian) -> np.ndarray:
+    """Return the pairs of sites that a term joins."""
+    pairs = {place for kind, place, _ in model.terms if kind != PERMUTATION}
+    for images, _ in model.of_kind(PERMUTATION):
+        pairs |= {(min(site, image), max(site, image)) for site, image in enumerate(images) if site != image}
+    return np.array(sorted(pairs), int).reshape(-1, 2)
+
+
+def banded_positions(degree: int, ends: np.ndarray) -> np.ndarray:
+    graph = sparse.csr_matrix((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), (degree,) * 2)
+    return np.argsort(reverse_cuthill_mckee(graph + graph.T, symmetric_mode=True))
+
+
+@lru_cache(maxsize=16)
+def short_positions(model: Hamiltonian) -> Images:
+    """Return where each site stands in the chain."""
+    given, ends = np.arange(model.degree), linked_pairs(model)
+    if model.degree > _LARGEST_SEARCH or (np.diff(ends) > 1).sum() <= 1:  # a line or a ring cannot be improved
+        return tuple(given.tolist())
+    starts = given, banded_positions(model.degree, ends)
+    best = min((_descend(start, ends) for start in starts), key=lambda order: rotations(order, ends))
+    return tuple((best if rotations(best, ends) < 0.9 * rotations(given, ends) else given).tolist())
+
+
+def rotations(positions: np.ndarray, ends: np.ndarray) -> int:
+    """Count rotations, with the passes over memory that each left end of a bond across the cut brings."""
+    low, high = positions[ends].min(axis=1), positions[ends].max(axis=1)
+    shared = cut(len(positions)) - 1
+    crossing = (low < shared) & (high > shared)
+    left_ends = np.unique(low[crossing])
+    return int(2 * (high - np.where(crossing, shared, low)).sum() + (2 * (shared - left_ends) + 12).sum())
+
+
+def _descend(positions: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Exchange pairs of sites for as long as that lowers the cost."""
+    cost, improved = rotations(positions, ends), True
+    while improved:
+        improved = False
+        for i, j in combinations(range(len(positions)), 2):
+            trial = positions[list(transposition(len(positions), i, j))]
+            if (trial_cost := rotations(trial, ends)) < cost:
+                positions, cost, improved = trial, trial_cost, True
+    return positions

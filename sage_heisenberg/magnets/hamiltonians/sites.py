@@ -1,0 +1,127 @@
+"""What sits on the sites, and how many states of each kind that makes.
+
+Every multiplet has a shape. A spin s counts as 2s boxes, so that with M boxes in all the total spin S has
+the shape (M/2 + S, M/2 - S), whatever the spins. Users see that shape only where all spins are 1/2.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from math import prod
+from typing import Any, TypeAlias
+
+from sage.rings.rational_field import QQ
+
+from ...exact import fields
+from ...groups.characters import Character
+from ...groups.symmetric_characters import symmetric_character
+from ...kernels.combinatorics.permutation_rows import Images, cycle_type, cycles
+from ...kernels.combinatorics.shapes import Shape, dimension, format_shape, shapes_of
+from ...kernels.orbits.words import count_sums
+from ...runtime.arguments import brief, counted, read_letters
+from ...runtime.limits import require_memory
+
+Spin: TypeAlias = Any  # an integer or half of one, as any kind of number
+
+
+def spin_of(shape: Shape, letters: int | None) -> Any:
+    """Return the total spin of a shape for two letters, and ``None`` where it has none."""
+    return QQ((2 * shape[0] - sum(shape), 2)) if letters == 2 and len(shape) <= 2 else None
+
+
+def lowerings(shape: Shape) -> int:
+    """Return the length of the second row: how far the total spin lies below the largest."""
+    return shape[1] if len(shape) > 1 else 0
+
+
+def read_half_integer(value: Spin, name: str) -> int:
+    """Return twice the value."""
+    try:
+        doubled = 2 * fields.read_scalar(value)
+    except TypeError:
+        raise TypeError(f"{name} must be a number, not {brief(value)}") from None
+    if doubled not in fields.ZZ:
+        raise ValueError(f"{name} must be an integer or half of one, not {value}")
+    return int(fields.ZZ(doubled))
+
+
+@dataclass(frozen=True)
+class Sites:
+    degree: int
+    letters: int = 2
+    higher_spins: tuple[int, ...] = ()  # doubled; empty if all are 1/2, and for SU(K)
+
+    @property
+    def spins(self) -> tuple[int, ...]:
+        return self.higher_spins or (1,) * self.degree
+
+    @property
+    def boxes(self) -> int:
+        return sum(self.higher_spins) or self.degree
+
+    def local_dimensions(self) -> list[int]:
+        return [spin + 1 for spin in self.higher_spins] or [self.letters] * self.degree
+
+    def count_states(self) -> int:
+        return prod(self.local_dimensions())
+
+    def are_kept_by(self, p: Images) -> bool:
+        return all(self.higher_spins[image] == spin for spin, image in zip(self.higher_spins, p))
+
+    def shape_of_spin(self, doubled: int) -> Shape:
+        return tuple(filter(None, ((self.boxes + doubled) // 2, (self.boxes - doubled) // 2)))
+
+    def least_spin(self) -> int:
+        return max(2 * max(self.spins) - self.boxes, self.boxes % 2)
+
+    def shapes(self) -> Iterator[Shape]:
+        """Yield the shapes that occur, from the highest spin down. There can be millions."""
+        if not self.higher_spins:
+            return shapes_of(self.degree, self.letters)
+        return map(self.shape_of_spin, range(self.boxes, self.least_spin() - 1, -2))
+
+    def describe(self, shape: Shape) -> str:
+        return f"spin {spin_of(shape, 2)}" if self.higher_spins else f"shape {format_shape(shape)}"
+
+    def dimension(self, shape: Shape) -> int:
+        """Return the number of multiplets."""
+        return self.trace(shape, tuple(range(self.degree))) if self.higher_spins else dimension(shape)
+
+    def trace(self, shape: Shape, permutation: Images) -> int:
+        """Return the trace of a permutation on the multiplets of a shape."""
+        if not self.higher_spins:
+            return symmetric_character(shape, cycle_type(permutation))
+        lengths = sorted((len(cycle), self.higher_spins[cycle[0]]) for cycle in cycles(permutation))
+        return _spin_trace(tuple(lengths), lowerings(shape))
+
+    def multiplicity(self, character: Character, shape: Shape) -> int:
+        if not self.higher_spins:
+            return character._multiplicity(shape)
+        classes = character._classes
+        # The sum is rational, so the rational coordinates of its terms are enough.
+        terms = zip(classes.sizes, character._coordinates[:, 0], classes.representatives)
+        return sum(size * value * self.trace(shape, p) for size, value, p in terms) // classes.group.order
+
+
+@lru_cache(maxsize=4096)
+def _spin_trace(lengths: tuple[tuple[int, int], ...], steps: int) -> int:
+    """Count the fixed words with S_z = S, less those with S_z = S + 1."""
+    return count_sums(list(lengths), steps) - count_sums(list(lengths), steps - 1)
+
+
+def read_sites(degree: int, K: Any, site_spin: Spin | Iterable[Spin] | None) -> Sites:
+    letters = read_letters(K)
+    if site_spin is None:
+        return Sites(degree, letters)
+    if letters != 2:
+        raise ValueError(f"site_spin belongs to SU(2), but K = {letters} asks for SU({letters}); give only one of them")
+    if isinstance(site_spin, dict | set):
+        raise TypeError(f"site_spin is one spin, or a list with one for each site, not {brief(site_spin)}")
+    is_list = isinstance(site_spin, Iterable) and not isinstance(site_spin, str)
+    spins = [read_half_integer(spin, "the spin of a site") for spin in (site_spin if is_list else [site_spin])]
+    if is_list and len(spins) != degree:
+        raise ValueError(f"site_spin lists {counted(len(spins), 'spin')}, but the model has {counted(degree, 'site')}")
+    if min(spins) < 1:
+        raise ValueError(f"the spin of a site must be at least 1/2, not {QQ((min(spins), 2))}")
+    require_memory(30 * (max(spins) + 1) ** 4, f"a bond of spins {QQ((max(spins), 2))}", "use smaller spins")
+    return Sites(degree, 2, () if max(spins) == 1 else tuple(spins if is_list else spins * degree))

@@ -1,0 +1,81 @@
+"""The symmetry group of a Hamiltonian, as the automorphisms of a coloured graph."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+from sage.graphs.graph import Graph
+
+from ...exact.fields import Scalar
+from ...groups.finite_groups import FiniteGroup, finite_group, reflection, translation
+from ...kernels.combinatorics.permutation_rows import Images, compose, inverse
+from .sites import Sites
+
+ROUNDING = 1e-12  # floating-point couplings are equal if they differ by less, relative to their size
+Placed = Sequence[tuple[tuple[int, ...], Scalar]]
+
+
+def _colours(terms: Placed, floating: bool) -> dict[tuple[int, ...], Hashable]:
+    """Give the places of equal coefficients equal colours."""
+    if not floating:
+        numbers: dict[Scalar, int] = {}
+        return {place: numbers.setdefault(value, len(numbers)) for place, value in terms}
+    values = np.array([complex(value) for _, value in terms], complex)
+    classes = np.zeros((2, len(terms)), int)
+    for part, found in zip((values.real, values.imag), classes):
+        order = np.argsort(part)
+        sizes = abs(values[order])
+        found[order[1:]] = np.cumsum(np.diff(part[order]) > ROUNDING * np.maximum(sizes[1:], sizes[:-1]))
+    return {place: tuple(colour) for (place, _), colour in zip(terms, classes.T.tolist())}
+
+
+class ColouredTerms:
+    def __init__(self, sites: Sites, pair_terms: Sequence[Placed], permutations: Placed, floating: bool) -> None:
+        by_kind = [_colours(terms, floating) for terms in pair_terms]
+        self._sites, self._permutations = sites, _colours(permutations, floating)
+        self._pairs = {pair: tuple(colours.get(pair) for colours in by_kind) for found in by_kind for pair in found}
+
+    def are_kept_by(self, p: Images) -> bool:
+        back = inverse(p)
+        return (
+            self._sites.are_kept_by(p)
+            and all(self._pairs.get((min(p[i], p[j]), max(p[i], p[j]))) == c for (i, j), c in self._pairs.items())
+            and all(self._permutations.get(compose(p, compose(q, back))) == c for q, c in self._permutations.items())
+        )
+
+    def automorphisms(self) -> FiniteGroup:
+        """Return the group; the translation and the reflection lead its generators if they belong."""
+        degree = self._sites.degree
+        group = finite_group(degree, tuple(filter(self.are_kept_by, (translation(degree), reflection(degree)))))
+        for generator in self._generators():
+            if generator not in group:
+                group = finite_group(degree, (*group.generators, generator))
+        return group
+
+    def _generators(self) -> list[Images]:
+        """The sites are the first vertices. Terms that a plain edge cannot show get vertices of their own."""
+        colours: list[Hashable] = [("site", spin) for spin in self._sites.spins]
+        edges: list[tuple[int, ...]] = []
+
+        def add_vertex(colour: Hashable, *neighbours: int) -> int:
+            edges.extend((len(colours), neighbour) for neighbour in neighbours)
+            colours.append(colour)
+            return len(colours) - 1
+
+        plain = next(iter(self._pairs.values()), None)
+        for pair, colour in self._pairs.items():
+            if colour == plain:
+                edges.append(pair)
+            else:
+                add_vertex(("pair", colour), *pair)
+        for images, coefficient in self._permutations.items():
+            term = add_vertex(("permutation", coefficient))
+            for site, image in enumerate(images):
+                if site != image:
+                    add_vertex("to", add_vertex("from", term, site), image)
+        cells = defaultdict(list)
+        for vertex, cell in enumerate(colours):
+            cells[cell].append(vertex)
+        graph = Graph([list(range(len(colours))), edges], format="vertices_and_edges")
+        found = graph.automorphism_group(partition=list(cells.values()), algorithm="sage")
+        return [tuple(int(g(site)) for site in range(self._sites.degree)) for g in found.gens()]

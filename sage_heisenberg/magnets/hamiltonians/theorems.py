@@ -1,0 +1,81 @@
+"""What theorems say about the lowest levels of a model with bonds alone."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from ...kernels.combinatorics.shapes import Shape
+from .hamiltonian import BOND, Hamiltonian
+from .sites import lowerings
+
+
+def _bond_signs(model: Hamiltonian) -> list[tuple[int, int, int]] | None:
+    """Return the bonds with the signs of their couplings, or ``None`` if there is any other term but a constant."""
+    constant = tuple(range(model.degree))
+    if model.parameters or any(kind != BOND and (kind or place != constant) for kind, place, _ in model.terms):
+        return None
+    return [(i, j, 1 if complex(J).real > 0 else -1) for (i, j), J in model.of_kind(BOND)]
+
+
+@lru_cache(maxsize=16)
+def sublattices(model: Hamiltonian) -> tuple[int, ...] | None:
+    """Return signs, opposite across each J > 0 and equal across each J < 0, if they are unique."""
+    if (bonds := _bond_signs(model)) is None:
+        return None
+    neighbours: list[list[tuple[int, int]]] = [[] for _ in range(model.degree)]
+    for i, j, sign in bonds:
+        neighbours[i].append((j, -sign))
+        neighbours[j].append((i, -sign))
+    signs, reached = [1] + [0] * (model.degree - 1), [0]
+    for site in reached:
+        for other, relation in neighbours[site]:
+            if not signs[other]:
+                signs[other] = relation * signs[site]
+                reached.append(other)
+            elif signs[other] != relation * signs[site]:
+                return None
+    return tuple(signs) if len(reached) == model.degree else None
+
+
+def ground_shape(model: Hamiltonian) -> Shape | None:
+    """Return the shape of a ground state, where a theorem gives it."""
+    bonds, sites, signs = _bond_signs(model), model.sites, sublattices(model)
+    if bonds is not None and all(sign < 0 for _, _, sign in bonds):
+        return (sites.boxes,)  # every bond is at its minimum at once
+    if model.letters == 2 and signs is not None:
+        # The Lieb–Mattis theorem: the spin is the difference of the sublattices' spins.
+        return sites.shape_of_spin(abs(sum(sign * spin for sign, spin in zip(signs, sites.spins))))
+    return None
+
+
+def has_one_ground_multiplet(model: Hamiltonian) -> bool:
+    return sublattices(model) is not None and ground_shape(model) is not None
+
+
+def candidate_shapes(model: Hamiltonian, lowest: int | None) -> Iterator[Shape]:
+    """Yield the shapes that can hold the ``lowest`` levels, from the highest spin down."""
+    degree, ground = model.degree, ground_shape(model)
+    if ground is not None and lowest == 1:
+        return iter([ground])
+    if ground == (degree,) and lowest == 2 and min(degree, model.letters) > 1 and not model.sites.higher_spins:
+        # A ferromagnet's gap is that of one magnon: Caputo, Liggett and Richthammer, J. AMS 23 (2010).
+        return iter([ground, (degree - 1, 1)])
+    if ground is not None and lowest is not None and model.letters == 2:
+        # Lieb and Mattis: from the ground state's spin upwards, the lowest level rises.
+        return (shape for shape in model.sites.shapes() if shape[0] < ground[0] + lowest)
+    return model.sites.shapes()
+
+
+def obeys_marshall(model: Hamiltonian, shape: Shape) -> bool:
+    """Return whether the lowest state with S_z = S has the spin S, is unique, and has Marshall's signs.
+
+    Its sign on a word is -1 for each step down on one sublattice. This holds from the ground state's spin up.
+    """
+    ground = ground_shape(model)
+    return model.letters == 2 and sublattices(model) is not None and ground is not None and shape >= ground
+
+
+def marshall_character(model: Hamiltonian, shape: Shape, elements: np.ndarray) -> np.ndarray:
+    """Return the signs by which symmetries act on that state: each keeps the sublattices, or exchanges them."""
+    return np.array(sublattices(model), float)[elements[:, 0]] ** lowerings(shape)

@@ -1,0 +1,88 @@
+"""From the arguments of each kind of model to its Hamiltonian."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ...algebra.operator import SymmetryOperator
+from ...exact.fields import Scalar
+from ...groups.permutations import read_degree
+from ...kernels.combinatorics.permutation_rows import Images
+from ...runtime.arguments import brief, read_letters
+from ..hamiltonians.bonds import graph_bonds, is_graph, read_bonds, require_sites
+from ..hamiltonians.clusters import Cluster
+from ..hamiltonians.couplings import Coupling, read_convention, read_coupling
+from ..hamiltonians.geometry import Geometry
+from ..hamiltonians.hamiltonian import BIQUADRATIC, BOND, Hamiltonian, Term
+from ..hamiltonians.operator_terms import operator_terms
+from ..hamiltonians.sites import Sites, read_sites
+
+
+def from_bonds(
+    bonds: Any, K: Any, sites: Any, site_spin: Any, biquadratic: Any, convention: str, coordinates: Any
+) -> Hamiltonian:
+    factor = read_convention(convention)
+    vertices: list = []
+    if is_graph(bonds):
+        vertices, bonds = graph_bonds(bonds)
+        sites = len(vertices) if sites is None else sites
+    terms: list[Term] = [(kind, pair, factor * J) for kind, pair, J in read_bonds(bonds, BOND)]
+    if isinstance(biquadratic, str) or not isinstance(biquadratic, Iterable):  # one value for every bond
+        value = read_coupling(biquadratic, "the biquadratic coupling")
+        terms += [(BIQUADRATIC, pair, value) for _, pair, _ in terms]
+    else:
+        terms += read_bonds(biquadratic, BIQUADRATIC, "biquadratic")
+    if sites is None and not terms:
+        raise ValueError("there are no bonds; give at least one, or the number of sites")
+    highest = max((pair[1] + 1 for _, pair, _ in terms), default=0)
+    degree = highest if sites is None else read_degree(sites)
+    if degree < highest:
+        raise ValueError(f"a bond reaches site {highest}, but there are only {degree} sites")
+    require_sites(degree, len(terms))
+    geometry = None if coordinates is None else Geometry.of_points(coordinates, degree)
+    model = Hamiltonian.collect(read_sites(degree, K, site_spin), terms, geometry)
+    return dataclasses.replace(model, vertices=tuple(vertices))
+
+
+def from_cluster(
+    cluster: Cluster, J: Coupling, J2: Coupling, K: Any, site_spin: Any, biquadratic: Any, convention: str
+) -> Hamiltonian:
+    """A single biquadratic coupling belongs to the nearest neighbours."""
+    first, second = read_coupling(J, "the coupling J"), read_coupling(J2, "the coupling J2")
+    nearest = [(i + 1, j + 1) for i, j in cluster.neighbours(1)]
+    bonds = [(i, j, first) for i, j in nearest if first]
+    bonds += [(i + 1, j + 1, second) for i, j in (cluster.neighbours(2) if second else ())]
+    if isinstance(biquadratic, str) or not isinstance(biquadratic, Iterable):
+        value = read_coupling(biquadratic, "the biquadratic coupling")
+        biquadratic = [(i, j, value) for i, j in nearest if value]
+    model = from_bonds(bonds, K, cluster.degree, site_spin, biquadratic, convention, None)
+    return dataclasses.replace(model, geometry=cluster.geometry())
+
+
+def from_operator(a: SymmetryOperator, K: Any) -> Hamiltonian:
+    terms = operator_terms(a, read_letters(K))
+    return Hamiltonian.collect(Sites(int(a.parent().degree()), read_letters(K)), terms)
+
+
+def read_values(values: Any) -> dict[str, Scalar]:
+    """Keys are names, or the variables of a polynomial ring."""
+    if not isinstance(values, Mapping):
+        raise TypeError(f"give the couplings' values in a dictionary, such as {{'J1': 1}}, not {brief(values)}")
+    return {str(name): read_coupling(value, f"the value of {name}") for name, value in values.items()}
+
+
+def require_known(values: Mapping[str, Scalar], names: list[str]) -> None:
+    if unknown := [name for name in values if name not in names]:
+        known = f"its names are {', '.join(names)}" if names else "all of its couplings are numbers"
+        raise ValueError(f"the model has no coupling {unknown[0]!r}; {known}")
+
+
+def with_values(model: Hamiltonian, values: Mapping[str, Scalar]) -> Hamiltonian:
+    require_known(values, model.parameters)
+    return model.substituted(values) if values else model
+
+
+def single_permutation(a: SymmetryOperator) -> Images:
+    if a.length() != 1:
+        raise ValueError("with spins above 1/2, only a single permutation can be tested")
+    return next(a._holding.terms.pairs())[0]

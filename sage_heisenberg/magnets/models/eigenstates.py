@@ -1,0 +1,181 @@
+"""Eigenstates, in whichever basis they were found, and the level of all ground states."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sage.combinat.partition import Partition
+
+from ...exact import fields
+from ...groups.finite_groups import translation
+from ...groups.permutations import sage_partition
+from ...kernels.combinatorics.shapes import Shape, format_shape, multiplet_size
+from ...runtime.arguments import counted
+from ...runtime.limits import require_memory
+from ...runtime.stored import Stored
+from ..bases.interface import State
+from ..bases.word_operators import all_words, weight_of
+from ..hamiltonians.hamiltonian import Hamiltonian
+from ..hamiltonians.sites import Sites, Spin, spin_of
+from ..solvers.searches import Eigen
+from .measured import Measured
+
+
+def public_shape(sites: Sites, shape: Shape) -> Partition | None:
+    return None if sites.higher_spins else sage_partition(shape)
+
+
+class Eigenstate(Measured, Stored):
+    """
+    A normalised eigenstate, standing for its whole `SU(K)` multiplet.
+
+    It has the attributes ``energy``, ``shape`` (``None`` with spins above 1/2) and ``spin`` (``None`` unless
+    `K = 2`). In a large sector the vector is computed when first needed, which takes as long as the energy did.
+
+    EXAMPLES::
+
+        sage: g = HeisenbergRing(4).ground_state(); g
+        Eigenstate with energy -2 and spin 0
+        sage: g.shape, g.momentum
+        ([2, 2], 0)
+    """
+
+    def __init__(self, model: Hamiltonian, eigen: Eigen) -> None:
+        self._hamiltonian, self._shape, self._compute_state = model, eigen.shape, eigen.state
+        self.energy, self.shape = eigen.energy, public_shape(model.sites, eigen.shape)
+        self.spin = spin_of(eigen.shape, model.letters)
+
+    def __eq__(self, other: object) -> bool:
+        """Compare up to a phase."""
+        return (
+            isinstance(other, Eigenstate)
+            and (self._hamiltonian, self._shape) == (other._hamiltonian, other._shape)
+            and bool(abs(self._state.overlap(other._state)) > 1 - fields.TOLERANCE)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self._hamiltonian, self._shape))
+
+    def _repr_(self) -> str:
+        kind = f"shape {list(self._shape)}" if self.spin is None else f"spin {self.spin}"
+        return f"Eigenstate with energy {self.energy:.10g} and {kind}"
+
+    def _latex_(self) -> str:
+        label = f"S = {self.spin}" if self.shape is None else rf"\lambda = {format_shape(self._shape)}"
+        return rf"\left|E = {self.energy:.10g},\ {label}\right\rangle"
+
+    @cached_property
+    def _state(self) -> State:
+        return self._compute_state()
+
+    def _mixture(self) -> list[tuple[float, State]]:
+        return [(1.0, self._state)]
+
+    @cached_property
+    def momentum(self) -> int | None:
+        r"""
+        The `k` with `T u = e^{2 \pi i k / N} u`, or ``None`` if the state has no momentum.
+
+        EXAMPLES::
+
+            sage: HeisenbergRing(6).ground_state().momentum
+            3
+        """
+        degree = self._hamiltonian.degree
+        phase = (
+            self._state.mean([(translation(degree), 1.0)])
+            if self._hamiltonian.sites.are_kept_by(translation(degree))
+            else 0
+        )
+        return round(np.angle(phase) * degree / (2 * np.pi)) % degree if abs(phase) > 1 - 1e-9 else None
+
+    def amplitudes(self, sz: Spin | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """
+        Return the words that can occur, one per row in lexicographic order, and their amplitudes.
+
+        This is :meth:`to_numpy` without the zeros that the letter counts force, so it suits long rings.
+
+        EXAMPLES::
+
+            sage: words, values = HeisenbergRing(40).sector(spin=19).eigenstates(1)[0].amplitudes()
+            sage: words.shape, bool(abs(abs(values) - 40^-0.5).max() < 1e-9)
+            ((40, 40), True)
+        """
+        sites, steps = self._hamiltonian.sites, self._steps_down(self._shape, sz)
+        weight = weight_of(sites, self._shape, steps)
+        require_memory(weight.size() * (6 * sites.degree + 120), "listing the amplitudes", "use expectation values")
+        listing = all_words(weight)
+        # Inside, letters count down from the highest, so the order is the reverse.
+        words = np.array(sites.local_dimensions(), np.int16) - listing.packing.letters(listing.words)[::-1]
+        return words, self._state.amplitudes(steps)[::-1].copy()
+
+    def to_numpy(self, sz: Spin | None = None) -> np.ndarray:
+        r"""
+        Return the amplitudes on all `K^N` words in lexicographic order.
+
+        A spin `s` has the letters 1 to `2s + 1`, from `S_z = -s` up.
+        By default this is the member of the multiplet of highest weight, in which the letter `K` is the
+        most frequent; for `K = 2` that is `S_z = S`, and ``sz`` chooses another. QuSpin and QuTiP list
+        the up spin first: reverse the array for them.
+
+        EXAMPLES::
+
+            sage: u = HeisenbergRing(2).ground_state().to_numpy()
+            sage: (u / u[1]).round(12).real.tolist() == [0, 1, -1, 0]
+            True
+        """
+        sites = self._hamiltonian.sites
+        require_memory(
+            16 * sites.count_states(), f"an array of all amplitudes on {sites.degree} sites", "use amplitudes()"
+        )
+        words, values = self.amplitudes(sz)
+        positions = np.zeros(len(words), np.int64)
+        for column, letters in zip(words.T, sites.local_dimensions()):
+            positions = positions * letters + (column - 1)
+        array = np.zeros(sites.count_states(), values.dtype)
+        array[positions] = values
+        return array
+
+
+class GroundLevel(Measured, Stored, Sequence):
+    """
+    All ground states: a sequence of orthogonal :class:`Eigenstate`, one for each multiplet.
+
+    It has an ``energy`` and a ``degeneracy``, which counts every member of each multiplet. Its measurements
+    are averages over those members, as in the limit of zero temperature.
+
+    EXAMPLES::
+
+        sage: level = HeisenbergRing(5).ground_level(); level
+        Ground level with energy -1.868033989 and 4 states in 2 multiplets
+        sage: [round(level.correlation(i, i % 5 + 1), 6) for i in range(1, 6)]
+        [-0.373607, -0.373607, -0.373607, -0.373607, -0.373607]
+    """
+
+    def __init__(self, states: list[Eigenstate]) -> None:
+        self._states, self._hamiltonian, self.energy = states, states[0]._hamiltonian, states[0].energy
+        self._sizes = [multiplet_size(state._shape, self._hamiltonian.letters) for state in states]
+        self.degeneracy = sum(self._sizes)
+
+    def _repr_(self) -> str:
+        sizes = f"{counted(self.degeneracy, 'state')} in {counted(len(self), 'multiplet')}"
+        return f"Ground level with energy {self.energy:.10g} and {sizes}"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, GroundLevel) and self._hamiltonian == other._hamiltonian
+
+    def __hash__(self) -> int:
+        return hash(self._hamiltonian)
+
+    def __len__(self) -> int:
+        return len(self._states)
+
+    def __getitem__(self, position: Any) -> Any:
+        return self._states[position]
+
+    def __iter__(self) -> Iterator[Eigenstate]:
+        return iter(self._states)
+
+    def _mixture(self) -> list[tuple[float, State]]:
+        return [(size / self.degeneracy, state._state) for size, state in zip(self._sizes, self._states)]

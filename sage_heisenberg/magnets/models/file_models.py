@@ -1,0 +1,34 @@
+"""From a model's file to its Hamiltonian."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from ..hamiltonians.couplings import Coupling, read_coupling
+from ..hamiltonians.hamiltonian import Hamiltonian
+from ..hamiltonians.operator_terms import chirality_terms
+from ..readers.model_files import read_model_file
+from .building import from_bonds, read_values, require_known, with_values
+
+
+def from_file(
+    path: str | os.PathLike[str],
+    K: Any,
+    sites: Any,
+    couplings: Mapping[Any, Coupling],
+    add_repeats: bool,
+    site_spin: Any,
+    biquadratic: Any,
+    convention: str,
+) -> Hamiltonian:
+    values = read_values(couplings)
+    file = read_model_file(path, sites is not None, values, add_repeats)
+    count = file.sites if sites is None else sites
+    model = from_bonds(file.bonds, K, count, site_spin, biquadratic, convention, file.coordinates)
+    require_known(values, sorted(file.names | set(model.parameters)))
+    terms = list(model.terms)
+    for i, j, k, coupling in file.chiralities:
+        if value := read_coupling(values.get(coupling, coupling), "the coupling of a chirality"):  # type: ignore[arg-type]
+            terms += chirality_terms(model.sites, (i, j, k), value)
+    model = Hamiltonian.collect(model.sites, terms, model.geometry)
+    return with_values(model, {name: value for name, value in values.items() if name in model.parameters})

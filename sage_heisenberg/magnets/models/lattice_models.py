@@ -1,0 +1,88 @@
+"""Heisenberg models on rings and on clusters of the common lattices."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ...runtime.arguments import read_integer
+from ..hamiltonians.clusters import Cluster
+from ..hamiltonians.couplings import Coupling, read_coupling
+from ..hamiltonians.sites import Spin
+from . import building
+from .heisenberg import HeisenbergModel
+
+
+class HeisenbergRing(HeisenbergModel):
+    r"""
+    The ring `H = \sum_{k=1}^N (J \, S_k \cdot S_{k+1} + J_2 \, S_k \cdot S_{k+2})` on ``K`` letters.
+
+    The paper's ferromagnet has `J < 0`. As the sum runs over all `k`, two sites have their bond twice.
+    ``biquadratic`` adds `B (S_k \cdot S_{k+1})^2`; the other keywords are those of :class:`HeisenbergModel`.
+
+    EXAMPLES::
+
+        sage: HeisenbergRing(8, J2=1/2).sector(spin=0).eigenvalues(2, exact=True)
+        [-3, -3]
+        sage: HeisenbergRing(6, site_spin=1, biquadratic=1/3).ground_state()
+        Eigenstate with energy -4 and spin 0
+    """
+
+    def __init__(
+        self,
+        N: Any,
+        J: Coupling = 1,
+        J2: Coupling = 0,
+        K: Any = 2,
+        *,
+        site_spin: Spin | Iterable[Spin] | None = None,
+        biquadratic: Coupling = 0,
+        convention: str = "J",
+    ) -> None:
+        degree = read_integer(N, "the number of sites of a ring", least=2)
+        if degree == 2 and read_coupling(J2, "the coupling J2"):
+            raise ValueError("on a ring of 2 sites, J2 would join each site to itself; use J2=0 or more sites")
+        self._hamiltonian = building.from_cluster(
+            Cluster("chain", degree, True), J, J2, K, site_spin, biquadratic, convention
+        )
+
+
+class HeisenbergLattice(HeisenbergModel):
+    r"""
+    A cluster of a lattice, with ``J`` between nearest and ``J2`` between next-nearest neighbours.
+
+    Sites are numbered cell by cell, the first direction fastest. Bonds that meet round a small torus add up.
+
+    INPUT:
+
+    - ``lattice`` -- ``"chain"``, ``"square"``, ``"triangular"``, ``"honeycomb"``, ``"kagome"`` or
+      ``"pyrochlore"``. The hexagonal ones have the primitive vectors `(1, 0)` and `(1/2, \sqrt{3}/2)`, and
+      pyrochlore has `(0, 1/2, 1/2)`, `(1/2, 0, 1/2)` and `(1/2, 1/2, 0)`.
+    - ``size`` -- the number of cells along each primitive vector, or the rows of the torus in those vectors
+    - ``periodic`` -- if false, the bonds that would leave the cluster are left out
+    - ``K``, ``site_spin``, ``biquadratic``, ``convention`` -- as for :class:`HeisenbergRing`
+
+    EXAMPLES::
+
+        sage: model = HeisenbergLattice("kagome", (2, 2)); model
+        Heisenberg model with 12 sites, 24 bonds and 2 letters
+        sage: model.ground_state()
+        Eigenstate with energy -5.444875217 and spin 0
+        sage: model.sector(spin=1, momentum=(1/2, 0))
+        Sector of dimension 78 with spin 1 and wave vector (1/2, 0)
+    """
+
+    def __init__(
+        self,
+        lattice: str,
+        size: Any,
+        J: Coupling = 1,
+        J2: Coupling = 0,
+        K: Any = 2,
+        periodic: bool = True,
+        *,
+        site_spin: Spin | Iterable[Spin] | None = None,
+        biquadratic: Coupling = 0,
+        convention: str = "J",
+    ) -> None:
+        self._hamiltonian = building.from_cluster(
+            Cluster(lattice, size, periodic), J, J2, K, site_spin, biquadratic, convention
+        )

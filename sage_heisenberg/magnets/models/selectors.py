@@ -1,0 +1,120 @@
+"""Reading what singles out a sector: a spin or a shape, and a momentum, a parity or a character."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ...exact import fields
+from ...groups.characters import CharacterLike, group_of, irreducible_characters, read_character
+from ...groups.finite_groups import GroupLike, read_group, reflection
+from ...groups.homomorphisms import phases_from_values
+from ...groups.permutations import ShapeLike, cycle_string, read_shape
+from ...kernels.combinatorics.permutation_rows import Images
+from ...kernels.combinatorics.shapes import Shape, format_shape
+from ...runtime.arguments import brief, read_integer
+from ..bases.cuts import CharacterCut, Cut, MomentumCut
+from ..hamiltonians.geometry import Geometry, WaveVectorLike
+from ..hamiltonians.hamiltonian import Hamiltonian
+from ..hamiltonians.sites import Sites, Spin, read_half_integer
+from ..hamiltonians.vertices import Vertices
+from ..solvers.choice import require_plausible
+from .levels import wave_vectors_of
+
+
+def choose_shape(sites: Sites, spin: Spin | None, shape: ShapeLike) -> Shape:
+    if (spin is None) == (shape is None):
+        raise ValueError("a sector lies in one representation of S_N: give either spin or shape")
+    if shape is not None:
+        if sites.higher_spins:
+            raise ValueError("with spins above 1/2 there are no shapes; give the total spin")
+        shape = read_shape(shape, sites.degree)
+        if len(shape) > sites.letters:
+            raise ValueError(
+                f"the shape {format_shape(shape)} has {len(shape)} rows, but with K = {sites.letters} letters "
+                "no state has more than K rows; use a shape with fewer rows, or more letters"
+            )
+        return shape
+    if sites.letters != 2:
+        raise ValueError(f"total spin labels the sectors only for K = 2; with K = {sites.letters}, give a shape")
+    doubled, least = read_half_integer(spin, "the spin"), sites.least_spin()
+    if not least <= doubled <= sites.boxes or (sites.boxes - doubled) % 2:
+        raise ValueError(
+            f"the spin {spin} is impossible on {'these ' * bool(sites.higher_spins)}{sites.degree} sites, where it "
+            f"runs from {fields.QQ((least, 2))} to {fields.QQ((sites.boxes, 2))} in steps of 1"
+        )
+    return sites.shape_of_spin(doubled)
+
+
+def shapes_up_to(model: Hamiltonian, max_spin: Spin | None) -> list[Shape]:
+    model.require_numbers()
+    sites, shapes = model.sites, []
+    if max_spin is not None and sites.letters != 2:
+        raise ValueError(f"max_spin needs K = 2; with K = {sites.letters}, the tower has every shape")
+    doubled = sites.boxes if max_spin is None else read_half_integer(max_spin, "max_spin")
+    if doubled < sites.least_spin():
+        raise ValueError(f"max_spin is {max_spin}, but the least total spin is {fields.QQ((sites.least_spin(), 2))}")
+    for shape in sites.shapes():
+        if 2 * shape[0] - sites.boxes <= doubled:
+            require_plausible(model, shape)
+            shapes.append(shape)
+    return shapes
+
+
+def _require_symmetry(model: Hamiltonian, permutation: Images, name: str) -> None:
+    if not model.is_kept_by(permutation):
+        raise ValueError(
+            f"the Hamiltonian lacks this symmetry: it does not commute with {name} {brief(cycle_string(permutation))}; "
+            "use a subgroup of symmetry_group()"
+        )
+
+
+def read_momentum(model: Hamiltonian, momentum: WaveVectorLike) -> MomentumCut:
+    geometry = model.geometry
+    if geometry is None or not geometry.translations:
+        if isinstance(momentum, Iterable) and not isinstance(momentum, str):
+            raise ValueError(
+                "a wave vector needs the translations of a periodic HeisenbergLattice, which this model lacks"
+            )
+        geometry, momentum = Geometry.of_ring(model.degree), read_integer(momentum, "the momentum")
+    cut = MomentumCut(geometry, geometry.read_wave_vector(momentum))
+    for translation in geometry.translations:
+        _require_symmetry(model, translation, "the translation that defines momentum,")
+    return cut
+
+
+def labels_with_momentum(model: Hamiltonian, momentum: WaveVectorLike) -> list[str]:
+    cut, characters = read_momentum(model, momentum), irreducible_characters(model.group)
+    return [chi.label() for chi in characters if cut.wave_vector in (wave_vectors_of(chi, cut.geometry) or ())]
+
+
+def _character_cut(model: Hamiltonian, character: CharacterLike, group: GroupLike) -> CharacterCut:
+    character = Vertices(model.vertices, model.degree).character_of(character, group)
+    if group is not None:
+        subgroup = read_group(model.on_sites(group), model.degree)
+    else:
+        subgroup = model.group if isinstance(character, str) else group_of(character, model.degree)
+    for generator in subgroup.generators:
+        _require_symmetry(model, generator, "the permutation")
+    return CharacterCut(read_character(character, subgroup))
+
+
+def choose_cut(
+    model: Hamiltonian, momentum: WaveVectorLike, parity: Any, character: CharacterLike, group: GroupLike
+) -> Cut | None:
+    if character is None and group is not None:
+        raise ValueError("a group needs a character to go with it; give character= as well")
+    if character is not None:
+        if momentum is not None or parity is not None:
+            raise ValueError("give either a character, or a momentum and a parity, not both")
+        return _character_cut(model, character, group)
+    cut = None if momentum is None else read_momentum(model, momentum)
+    if parity is None:
+        return cut
+    if parity not in (1, -1):
+        raise ValueError(f"the parity is 1 or -1, not {brief(parity)}")
+    _require_symmetry(model, reflection(model.degree), "the reflection")
+    values = [(reflection(model.degree), fields.QQ(int(parity)))]
+    if cut is not None:
+        if not cut.is_real:
+            raise ValueError(f"the reflection reverses {cut}; only 0 and N/2 go with a parity")
+        values += [(g, fields.QQ(-1 if cut.turns[g] else 1)) for g in cut.group.generators]
+    return CharacterCut(phases_from_values(model.degree, values).character)

@@ -1,0 +1,106 @@
+"""Labelled spectra, and the thermodynamics that follows from them."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property
+from typing import Any
+
+from sage.misc.latex import latex
+from sage.structure.sage_object import SageObject
+
+from ...groups.characters import Character
+from ...kernels.combinatorics.shapes import Shape, format_shape, multiplet_size
+from ...runtime.arguments import counted
+from ...runtime.stored import Stored
+from ..hamiltonians.hamiltonian import Hamiltonian
+from ..hamiltonians.sites import spin_of
+from ..measurements.ensembles import Ensemble
+from ..solvers.solutions import Found
+from .eigenstates import public_shape
+from .levels import Level, momenta_of, parity_of, sage_wave_vectors, wave_vectors_of
+from .quantities import ThermalQuantities
+
+
+class Spectrum(ThermalQuantities, SageObject, Stored, Sequence):
+    r"""
+    A sequence of :class:`Level` in ascending order.
+
+    Thermodynamic quantities are totals, not per site, with `k_B = 1`. Each takes a temperature or an
+    array of them, and for `K = 2` a ``field`` `h`, which adds `-h S_z` to the Hamiltonian.
+
+    EXAMPLES::
+
+        sage: spectrum = HeisenbergRing(6).spectrum(); spectrum
+        Spectrum of 14 levels on 6 sites
+        sage: sum(level.degeneracy for level in spectrum)
+        64
+    """
+
+    def __init__(self, model: Hamiltonian, found: Sequence[Found]) -> None:
+        self._hamiltonian, self._found = model, list(found)
+
+        @cache
+        def motion(irrep: Character) -> tuple:
+            return momenta_of(irrep), parity_of(irrep), sage_wave_vectors(wave_vectors_of(irrep, model.geometry))
+
+        @cache
+        def labels(shape: Shape, irrep: Character) -> tuple:
+            degeneracy = int(irrep.degree()) * multiplet_size(shape, model.letters)
+            return public_shape(model.sites, shape), spin_of(shape, model.letters), irrep, degeneracy, *motion(irrep)
+
+        self._levels = [Level(energy, *labels(shape, irrep)) for energy, shape, irrep in found]
+
+    def _repr_(self) -> str:
+        kind = "Spectrum" if self.is_complete() else "Partial spectrum"
+        return f"{kind} of {counted(len(self), 'level')} on {counted(self._hamiltonian.degree, 'site')}"
+
+    def _latex_(self) -> str:
+        kind = "S" if self._hamiltonian.sites.higher_spins else r"\lambda"
+        rows = []
+        for (energy, shape, irrep), level in zip(self._found, self[:20]):
+            label = level.spin if level.shape is None else format_shape(shape)
+            rows.append(f"{float(energy):.10g} & {label} & {latex(irrep)} & {level.degeneracy}")
+        lines = [rf"E & {kind} & \chi & \text{{degeneracy}}", *rows, *[r"\vdots"] * (len(self) > 20)]
+        return r"\begin{array}{rllr}" + r" \\ ".join(lines) + r"\end{array}"
+
+    def __len__(self) -> int:
+        return len(self._levels)
+
+    def __getitem__(self, position: Any) -> Any:
+        return self._levels[position]
+
+    def __iter__(self) -> Iterator[Level]:
+        return iter(self._levels)
+
+    def __eq__(self, other: object) -> bool:
+        """Compare the models, and the energies under each label to within 1e-10 of the largest."""
+        if not isinstance(other, Spectrum) or self._hamiltonian != other._hamiltonian:
+            return False
+        ours, theirs = (
+            sorted((shape, irrep.label(), float(energy)) for energy, shape, irrep in spectrum._found)
+            for spectrum in (self, other)
+        )
+        margin = 1e-10 * max((abs(energy) for _, _, energy in ours), default=0)
+        return len(ours) == len(theirs) and all(
+            a[:2] == b[:2] and abs(a[2] - b[2]) <= margin for a, b in zip(ours, theirs)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self._hamiltonian, len(self)))
+
+    def is_complete(self) -> bool:
+        """
+        Return whether the degeneracies add up to the number of states, as thermodynamics needs.
+
+        EXAMPLES::
+
+            sage: HeisenbergRing(6).spectrum(spin=0).is_complete()
+            False
+        """
+        return sum(level.degeneracy for level in self) == self._hamiltonian.sites.count_states()
+
+    @cached_property
+    def _ensemble(self) -> Ensemble:
+        if not self.is_complete():
+            raise ValueError("thermodynamics needs every level; call spectrum() without spin, momentum or lowest")
+        spins = [float(level.spin) for level in self] if self._hamiltonian.letters == 2 else None
+        return Ensemble([float(level.energy) for level in self], [level.degeneracy for level in self], spins)

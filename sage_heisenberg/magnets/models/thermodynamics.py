@@ -1,0 +1,104 @@
+"""The thermodynamics of a model, from all its levels or from samples."""
+
+from concurrent.futures import Executor
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sage.structure.sage_object import SageObject
+
+from ...kernels.combinatorics.shapes import multiplet_size
+from ...runtime.arguments import counted, read_choice, read_integer
+from ...runtime.stored import Stored
+from ...runtime.tasks import Folder
+from ..hamiltonians.hamiltonian import Hamiltonian
+from ..hamiltonians.sites import spin_of
+from ..measurements.ensembles import QUANTITIES, Ensemble, Samples
+from ..solvers.densities import SAMPLES, Density, exact_densities, sampled_densities
+from .laboratory import Laboratory
+from .quantities import ThermalQuantities
+
+
+class Thermodynamics(ThermalQuantities, SageObject, Stored):
+    r"""
+    The thermodynamic quantities of a model at every temperature and field, with their errors.
+
+    They are those of :class:`Spectrum`: totals, with `k_B = 1`. The attributes ``samples`` and ``seed`` are
+    ``None`` if the result is exact.
+
+    EXAMPLES::
+
+        sage: thermal = HeisenbergRing(12).thermodynamics(); thermal
+        Exact thermodynamics of 12 sites
+        sage: HeisenbergRing(12).thermodynamics(samples=8)
+        Thermodynamics of 12 sites, from up to 8 samples in each sector
+    """
+
+    def __init__(self, model: Hamiltonian, densities: list[Density], samples: int | None, seed: int | None) -> None:
+        self._hamiltonian, self._densities, self.samples, self.seed = model, densities, samples, seed
+
+    def _repr_(self) -> str:
+        sites = counted(self._hamiltonian.degree, "site")
+        if self.samples is None:
+            return f"Exact thermodynamics of {sites}"
+        return f"Thermodynamics of {sites}, from up to {self.samples} samples in each sector"
+
+    def __eq__(self, other: object) -> bool:
+        """Compare what was asked for, which decides the result up to rounding."""
+        return isinstance(other, Thermodynamics) and self._question() == other._question()
+
+    def __hash__(self) -> int:
+        return hash(self._question())
+
+    def _question(self) -> tuple:
+        return self._hamiltonian, self.samples, self.seed
+
+    @cached_property
+    def _ensemble(self) -> Ensemble:
+        letters, columns = self._hamiltonian.letters, []
+        sectors: list[int] = []
+        for sector, (shape, copies, (exact, samples)) in enumerate(self._densities):
+            states, spin = float(copies * multiplet_size(shape, letters)), float(spin_of(shape, letters) or 0)
+            columns.append(np.broadcast_arrays(exact, states, spin, 0))
+            for poles, weights in samples:
+                sectors.append(sector)
+                columns.append(np.broadcast_arrays(poles, states * weights / len(samples), spin, len(sectors)))
+        energies, degeneracies, spins, numbers = map(np.concatenate, zip(*columns))
+        origins = Samples(numbers, np.array(sectors)) if sectors else None
+        return Ensemble(energies, degeneracies, spins if letters == 2 else None, origins)
+
+    def error(self, quantity: str, temperature: Any, field: Any = 0) -> Any:
+        """
+        Return the standard error of a quantity, which is named like its method. It is 0 for an exact result.
+
+        EXAMPLES::
+
+            sage: exact, sampled = HeisenbergRing(12).thermodynamics(), HeisenbergRing(12).thermodynamics(samples=20)
+            sage: abs(sampled.energy(1) - exact.energy(1)) < 3 * sampled.error("energy", 1) < 0.2
+            True
+            sage: exact.error("energy", 1)
+            0.0
+        """
+        return self._ensemble.evaluate(read_choice(quantity, "quantity", QUANTITIES), temperature, field, error=True)
+
+    def in_lab_units(self, unit: str, g: Any = 2) -> Laboratory:
+        """
+        Return the quantities that a laboratory measures, if the couplings are in ``"cm-1"``, ``"K"`` or ``"meV"``.
+
+        EXAMPLES::
+
+            sage: dimer = HeisenbergModel([(1, 2, -84.0722)], site_spin=3/2, convention="-2J")
+            sage: dimer.thermodynamics().in_lab_units("cm-1", g=2.02).chi_T([100, 300]).round(3).tolist()
+            [0.223, 1.081]
+        """
+        return Laboratory(self, unit, g)
+
+
+def solve_thermodynamics(
+    model: Hamiltonian, samples: Any, seed: Any, executor: Executor | None, checkpoint: Folder | None
+) -> Thermodynamics:
+    seed = read_integer(seed, "seed", least=0)
+    if samples is None and (densities := exact_densities(model, executor, checkpoint)):
+        return Thermodynamics(model, densities, None, None)
+    count = SAMPLES if samples is None else read_integer(samples, "samples", least=2)
+    return Thermodynamics(model, sampled_densities(model, count, seed, executor, checkpoint), count, seed)

@@ -1,0 +1,108 @@
+"""Levels against momentum, and against total spin."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from ..kernels.combinatorics.shapes import format_shape
+from ..magnets.hamiltonians.geometry import format_wave_vector
+from ..magnets.models.levels import Level
+from ..magnets.models.spectra import Spectrum
+from ..runtime.arguments import brief
+from .figures import PathLike, finish, new_figure
+
+_MARKERS = "osD^vP*X"
+
+
+def check_spectrum(spectrum: Any) -> None:
+    if not isinstance(spectrum, Spectrum):
+        raise TypeError(f"expected the result of model.spectrum(), not {brief(spectrum)}")
+
+
+def _symmetry_name(level: Level) -> str:
+    """Return the first wave vector, which stands for its star, or else the irreducible's label."""
+    if not level.wave_vectors:
+        return level.irrep.label()
+    return f"{level.momenta[0]}" if level.momenta else format_wave_vector(level.wave_vectors[0])
+
+
+def _symmetry_names(spectrum: Spectrum) -> list[str]:
+    def place(level: Level) -> tuple:
+        return (level.wave_vectors[0][::-1],) if level.wave_vectors else (level.irrep.degree(), level.irrep.label())
+
+    return list(dict.fromkeys(map(_symmetry_name, sorted(spectrum, key=place))))
+
+
+def plot_spectrum(spectrum: Spectrum, path: PathLike | None = None) -> Any:
+    """
+    Return a figure of energy against momentum, marked by spin or shape, and save it to ``path`` if given.
+
+    A lattice gets its wave vectors on the horizontal axis, and a model without translations its irreducibles.
+
+    EXAMPLES::
+
+        sage: plot_spectrum(HeisenbergRing(8).spectrum()).axes[0].get_ylabel()
+        'energy'
+    """
+    check_spectrum(spectrum)
+    figure, degree = new_figure(7.5, 4.8), spectrum._hamiltonian.degree
+    axes, names = figure.subplots(), _symmetry_names(spectrum)
+    on_lattice = any(level.wave_vectors and len(level.wave_vectors[0]) > 1 for level in spectrum)
+    by_momentum = all(level.momenta is not None for level in spectrum) and not on_lattice
+    series: dict[tuple, list] = defaultdict(list)
+    for level, found in zip(spectrum, spectrum._found):
+        places = level.momenta if by_momentum else [names.index(_symmetry_name(level))]
+        series[found.shape, level.spin] += [(place, float(level.energy)) for place in places or ()]
+    for number, (shape, spin) in enumerate(sorted(series, key=lambda key: key[0])):
+        places, energies = np.array(series[shape, spin]).T
+        # Side by side, so that degenerate multiplets do not hide one another.
+        shift = 0.6 * ((number + 0.5) / len(series) - 0.5)
+        name = format_shape(shape) if spin is None else f"S = {spin}"
+        marker = _MARKERS[number % len(_MARKERS)]
+        axes.plot(places + shift, energies, marker, markersize=4, markerfacecolor="none", label=name)
+    if by_momentum:
+        axes.set(xlabel=rf"momentum, in units of $2\pi/{degree}$", xticks=range(0, degree, 1 + degree // 21))
+    else:
+        axes.set(xlabel="wave vector" if on_lattice else "irreducible character", xticks=range(len(names)))
+        axes.set_xticklabels(names, rotation=45 if on_lattice else 0)
+    axes.set(ylabel="energy", title=f"Heisenberg model on {degree} sites")
+    if series:
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=1 + len(series) // 18)
+    return finish(figure, path)
+
+
+def _casimir(level: Level, letters: int) -> float:
+    """Return S(S + 1), or its analogue for SU(K)."""
+    if level.shape is None:
+        return float(level.spin * (level.spin + 1))
+    boxes, contents = sum(level.shape), sum(column - row for row, column in level.shape.cells())
+    return float(contents) + (letters * int(boxes) - int(boxes) ** 2 / letters) / 2
+
+
+def plot_tower(spectrum: Spectrum, path: PathLike | None = None) -> Any:
+    """
+    Return a figure of energy against `S(S + 1)`, marked by wave vector, and save it to ``path`` if given.
+
+    In a magnetically ordered cluster, the lowest levels of a :meth:`~HeisenbergModel.tower` lie on a line.
+
+    EXAMPLES::
+
+        sage: plot_tower(HeisenbergLattice("square", (3, 3)).tower()).axes[0].get_xlabel()
+        'S(S + 1)'
+    """
+    check_spectrum(spectrum)
+    model, figure = spectrum._hamiltonian, new_figure(7.5, 4.8)
+    axes, series = figure.subplots(), defaultdict(list)
+    for level in spectrum:
+        series[_symmetry_name(level)].append((_casimir(level, model.letters), float(level.energy)))
+    for number, name in enumerate(_symmetry_names(spectrum)):
+        marker = _MARKERS[number % len(_MARKERS)]
+        axes.plot(*zip(*series[name]), marker, markersize=6, markerfacecolor="none", label=name)
+    axes.set(xlabel="S(S + 1)" if model.letters == 2 else "quadratic Casimir", ylabel="energy")
+    axes.set_title(f"Tower of states on {model.degree} sites")
+    if series:
+        first = spectrum[0]
+        title = "irreducible" if not first.wave_vectors else "momentum" if first.momenta else "wave vector"
+        axes.legend(title=title, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=1 + len(series) // 17)
+    return finish(figure, path)
