@@ -10,7 +10,7 @@ from ..runtime.files import atomic_file, digest
 from ..runtime.limits import TooLargeError, require_memory
 from .catalogue import KINDS
 
-FORMAT, VERSION = "sage_heisenberg", 2
+FORMAT, VERSION = "sage_heisenberg", 3
 
 
 def refuse_newer(version: Any, name: Any) -> None:

@@ -157,7 +157,7 @@ def test_refusals_name_the_file_and_the_cause(tmp_path):
         *((whole[:length], "cut off") for length in (0, 5, len(whole) // 2, len(whole) - 2)),
         ('{"a": 1}', "not a sage_heisenberg result"),
         ("i,j\n1,2\n", "not a sage_heisenberg result"),
-        (whole.replace('"version":1', '"version":3'), "newer format version 3"),
+        (whole.replace('"version":1', '"version":99'), "newer format version 99"),
         (whole.replace("1/8", "1/9"), "checksum"),
         (json.dumps(forged), "not a rational number"),
     ]:
