@@ -110,6 +110,11 @@ class CentralSum(Holding):
         return self.with_weights(fields.conjugate).star()
 
 
+def character_sum(character: Character, field: Field) -> Holding:
+    """Return the idempotent of an irreducible character, whose group may be far too large to list."""
+    return CharacterSum(character, field)
+
+
 def central_sum(group: FiniteGroup, field: Field, weights: Mapping[Character, Scalar], rest: Scalar) -> Holding:
     """Return the simplest holding. Some character always has the weight ``rest``."""
     if len(weights) == len(conjugacy_classes(group).sizes):
