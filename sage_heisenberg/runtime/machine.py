@@ -1,6 +1,7 @@
 """The cores and the memory that this process may use, which on a shared machine are not all that it has."""
 
 import os
+import re
 import resource
 from collections.abc import Iterator
 from contextlib import suppress
@@ -43,7 +44,12 @@ def usable_memory() -> int:
 @lru_cache(maxsize=1)
 def _memory_of_groups(process: Path, second: int) -> list[int]:
     """Every solve asks, so the files are read once a second."""
-    return [size for folder in _control_groups("memory") for name in _MEMORY_FILES for size in _numbers(folder / name)]
+    sizes = []
+    for folder in _control_groups("memory"):
+        sizes += [size for name in _MEMORY_FILES for size in _numbers(folder / name)]
+        # Version 1 also tells the least limit of all ancestors, even of those that a container hides.
+        sizes += _numbers(folder / "memory.stat", key="hierarchical_memory_limit ")
+    return sizes
 
 
 def _control_groups(controller: str) -> Iterator[Path]:
@@ -59,7 +65,7 @@ def _control_groups(controller: str) -> Iterator[Path]:
         if " - cgroup" not in line:
             continue
         mount, _, file_system = line.partition(" - ")
-        root, mount_point = mount.split()[3:5]
+        root, mount_point = map(_unescaped, mount.split(" ")[3:5])
         version, *_, mount_options = file_system.split()
         if version not in own_groups or (version == "cgroup" and controller not in mount_options.split(",")):
             continue
@@ -69,14 +75,19 @@ def _control_groups(controller: str) -> Iterator[Path]:
         yield from (Path(mount_point, ancestor) for ancestor in (below, *below.parents))
 
 
+def _unescaped(path: str) -> str:
+    """The list of mounts writes a space, a tab, a line end and a backslash in octal."""
+    return re.sub(r"\\([0-7]{3})", lambda code: chr(int(code[1], 8)), path)
+
+
 def _lines(path: Path) -> list[str]:
     with suppress(OSError):
         return os.fsdecode(path.read_bytes()).splitlines()
     return []
 
 
-def _numbers(path: Path) -> list[int]:
-    """Return a file's integers, or none if it is missing or says ``max``."""
+def _numbers(path: Path, key: str = "") -> list[int]:
+    """Return the integers after ``key`` on a file's lines, or none if it is missing or says ``max``."""
     with suppress(ValueError):
-        return [int(word) for line in _lines(path) for word in line.split()]
+        return [int(word) for line in _lines(path) if line.startswith(key) for word in line[len(key) :].split()]
     return []

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from .machine import usable_cores
 
 _KERNEL_THREADS = "NUMBA_NUM_THREADS"
-_BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
+_BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _pool = threading.local()
 
 

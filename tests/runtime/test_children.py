@@ -14,7 +14,13 @@ from sage_heisenberg.cli import options
 from sage_heisenberg.runtime import relay, shares
 from sage_heisenberg.runtime.tasks import run_parts
 
-VARIABLES = ("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
+VARIABLES = (
+    "NUMBA_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
 
 
 @pytest.fixture
@@ -31,7 +37,7 @@ def test_a_child_starts_as_its_parent_did_and_reports_real_errors(tmp_path, monk
     with options.workers(Namespace(jobs=4, scheduler=None)) as executor:
 
         def session():  # on one thread, and so with one child
-            assert [relay.call_on_main_thread(os.getenv, name, None) for name in VARIABLES] == ["2"] * 4
+            assert [relay.call_on_main_thread(os.getenv, name, None) for name in VARIABLES] == ["2"] * 5
             with pytest.raises(ValueError, match="invalid literal"):
                 relay.call_on_main_thread(int, "x", None)
             with pytest.raises(RuntimeError, match="Local: lost"):  # its class cannot be pickled
@@ -52,7 +58,7 @@ def test_a_child_that_cannot_start_says_why(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("given", "expected"),
-    [({"OMP_NUM_THREADS": "8"}, "4444"), ({"OMP_NUM_THREADS": "1"}, "4111"), ({"NUMBA_NUM_THREADS": "2"}, "2444")],
+    [({"OMP_NUM_THREADS": "8"}, "44444"), ({"OMP_NUM_THREADS": "1"}, "41111"), ({"NUMBA_NUM_THREADS": "2"}, "24444")],
 )
 def test_a_setting_can_only_lower_the_share(eight_cores, monkeypatch, given, expected):
     for name, value in given.items():

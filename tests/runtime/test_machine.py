@@ -21,13 +21,14 @@ def mock(tmp_path, monkeypatch):
     monkeypatch.setattr(resource, "getrlimit", lambda kind: (resource.RLIM_INFINITY,) * 2)
     monkeypatch.delenv("SAGE_HEISENBERG_MEMORY", raising=False)
 
-    def lay_out(groups, file_system, files, root="/"):
+    def lay_out(groups, file_system, files, root="/", top="fs"):
         (tmp_path / "cgroup").write_text(groups + "\n")
-        mounts = f"20 1 8:1 / / rw - ext4 /dev/sda rw\n30 20 0:26 {root} {tmp_path}/fs rw shared:4 - {file_system}\n"
+        point = f"{tmp_path}/{top}".replace(" ", r"\040")
+        mounts = f"20 1 8:1 / / rw - ext4 /dev/sda rw\n30 20 0:26 {root} {point} rw shared:4 - {file_system}\n"
         (tmp_path / "mountinfo").write_text(mounts)
         for name, value in files.items():
-            (tmp_path / "fs" / name).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / "fs" / name).write_text(f"{value}\n")
+            (tmp_path / top / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / top / name).write_text(f"{value}\n")
 
     return lay_out
 
@@ -50,6 +51,19 @@ def test_the_least_limit_of_the_group_and_its_ancestors(mock, tightest, groups, 
 def test_a_container_that_mounts_part_of_the_tree(mock, group, limit):
     mock(f"0::{group}", "cgroup2 none rw", {"memory.max": 500 * MB, "task/memory.max": 300 * MB}, root="/pod/box")
     assert machine.usable_memory() == limit * MB
+
+
+def test_a_limit_on_a_parent_that_the_container_hides(mock):
+    statistics = f"cache 7\nhierarchical_memory_limit {300 * MB}\nhierarchical_memsw_limit {UNLIMITED_V1}"
+    files = {"memory.limit_in_bytes": UNLIMITED_V1, "memory.stat": statistics}
+    mock("4:memory:/pod/box", "cgroup cgroup rw,memory", files, root="/pod/box")
+    assert machine.usable_memory() == 300 * MB
+
+
+def test_spaces_in_the_mount_point_and_in_the_group(mock):
+    files = {"task/memory.max": 300 * MB, "task/cpu.max": "200 100"}
+    mock("0::/my pod/task", "cgroup2 none rw", files, root=r"/my\040pod", top="control groups")
+    assert (machine.usable_memory(), machine.usable_cores()) == (300 * MB, 2)
 
 
 @pytest.mark.parametrize(("kind", "pages"), [(resource.RLIMIT_AS, 900), (resource.RLIMIT_DATA, 400)])
