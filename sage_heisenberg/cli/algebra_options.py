@@ -38,9 +38,7 @@ def _subgroups(parser: argparse.ArgumentParser) -> None:
     options.add_sites(parser)
     parser.add_argument("--order", type=options.positive, help="keep the subgroups of this order")
     for name in ("solvable", "transitive", "abelian"):
-        parser.add_argument(
-            f"--{name}", action=argparse.BooleanOptionalAction, help=f"keep the {name} ones, or the others"
-        )
+        parser.add_argument(f"--{name}", f"--no-{name}", nargs=0, help=f"keep the {name} ones, or the others")
     parser.add_argument(
         "--letters",
         type=options.positive,

@@ -20,6 +20,10 @@ def run(arguments: argparse.Namespace) -> Report:
     if len(start) < len(arguments.start):
         raise ValueError("--start gives one name two values; keep one")
     given = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}
+    if both := [name for name in start if name in given]:
+        raise ValueError(f"--{both[0]} fixes what --start {both[0]}=... would fit; keep one")
+    if "impurity_spin" in given and "impurity" not in given | start:
+        raise ValueError("--impurity-spin needs an impurity; give --impurity, or --start impurity=0.01 to fit it")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # the report has the notes
         fit = fit_couplings(model, arguments.data, start, **given)

@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -23,7 +24,8 @@ def _run(arguments: argparse.Namespace) -> None:
     if arguments.output is not None:
         check_writable(arguments.output)  # before the work, not after it
     command = import_module(f".{arguments.command}_command", __package__)
-    with showing_progress():
+    with showing_progress(), warnings.catch_warnings():
+        warnings.showwarning = lambda message, *place: print(f"sage-heisenberg: warning: {message}", file=sys.stderr)
         report = command.run(arguments)
     if options.saves_result(arguments):
         save_result(report.result(), arguments.output)

@@ -15,9 +15,21 @@ from ..runtime.relay import kill_children
 from ..runtime.shares import share_cores
 
 
+class Once(argparse.Action):
+    """Stores a value. Where argparse would let a second one replace the first, this refuses it."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, value: Any, spelling: str | None = None) -> None:
+        if self.nargs == 0:
+            value = not str(spelling).startswith("--no-")
+        if vars(namespace).setdefault("given", {}).setdefault(self.dest, value) != value:
+            raise argparse.ArgumentError(self, "it is given twice, with different values; keep one")
+        setattr(namespace, self.dest, value)
+
+
 class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_abbrev=False, **options)  # an abbreviation would break when options are added
+        self.register("action", None, Once)
         self._negative_number_matcher = re.compile(r"-\.?\d|-J$")  # so that -1/2 and -J are values, not options
 
     def error(self, message: str) -> NoReturn:

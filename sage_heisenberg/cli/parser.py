@@ -8,7 +8,7 @@ from .. import __version__
 from . import algebra_options, model_options, options
 
 
-def parse(words: Sequence[str] | None = None) -> argparse.Namespace:
+def whole_parser() -> options.Parser:
     parser = options.Parser(prog="sage-heisenberg", description="Symmetry operators and Heisenberg spectra.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
@@ -16,7 +16,11 @@ def parse(words: Sequence[str] | None = None) -> argparse.Namespace:
         command = commands.add_parser(name, help=add_arguments.__doc__, description=add_arguments.__doc__)
         add_arguments(command)
         options.add_output(command)
-    return parser.parse_args(words)
+    return parser
+
+
+def parse(words: Sequence[str] | None = None) -> argparse.Namespace:
+    return whole_parser().parse_args(words)
 
 
 def print_error(error: Exception) -> None:

@@ -10,6 +10,7 @@ from ..magnets.models.heisenberg import HeisenbergModel
 from ..magnets.models.levels import Level
 from ..magnets.models.spectra import Spectrum
 from ..plots.level_plots import plot_spectrum, plot_tower
+from ..plots.thermal_plots import model_scale
 from ..runtime.arguments import counted
 from . import options
 from .described_models import check_files, model_record, read_model
@@ -71,8 +72,7 @@ def run(arguments: argparse.Namespace) -> Report:
     on_lattice = geometry is not None and len(geometry.translations) > 1
     columns = _COLUMNS + ["wave_vectors"] * on_lattice + ["minimal_polynomial"] * arguments.exact
     records = [_record(level, columns) for level in spectrum]
-    largest = max((abs(complex(value)) for _, _, value in model._hamiltonian.terms), default=0)
-    energy_format = "z.12f" if 1e-3 < largest < 1e6 or not largest else ".12e"
+    energy_format = "z.12f" if 1e-3 < model_scale(spectrum) < 1e6 else ".12e"
     states = sum(level.degeneracy for level in spectrum)
     return Report(
         title=f"{model}; its symmetry group has order {group.order}",
