@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sage_heisenberg import TooLargeError
+from sage_heisenberg import HeisenbergModel, TooLargeError
 from sage_heisenberg.magnets.readers import text_tables
 from sage_heisenberg.magnets.readers.model_files import ModelFile, read_model_file
 
@@ -134,6 +134,52 @@ def test_values_in_an_xdiag_file_yield_to_the_users(path):
         read(path, text, Jz=1)
 
 
+@pytest.mark.parametrize("values", ["Params", "Constants"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Interactions = ROWS\n[VALUES]\nJ = 0.5",
+        "bonds = ROWS\nVALUES = {J = 0.5}",
+        "[ring]\nInteractions = ROWS\n[ring.VALUES]\nJ = [0.5, 0.0]",
+        "[models.small]\n'my terms' = ROWS\nVALUES.J = 0.5",
+        "ops = { VALUES = { J = 0.5 }, Interactions = ROWS }",
+    ],
+)
+def test_xdiags_terms_and_values_under_any_name(path, text, values):
+    rows = "[ # the first\n  [[1.0, 0.0], 'SdotS', 0, 1], ['J', 'SdotS', 1, 2]]"
+    assert read(path, text.replace("ROWS", rows).replace("VALUES", values)).bonds == [(1, 2, 1), (2, 3, HALF)]
+
+
+def test_one_of_several_models_is_chosen_by_name(path):
+    def bonds(name):
+        return read_model_file(path, False, {}, False, name).bonds
+
+    path.write_text("Interactions = [[1, 'SdotS', 0, 1]]\n[strong]\nterms = [[9, 'SdotS', 0, 1]]")
+    assert (bonds("Interactions"), bonds("strong.terms")) == ([(1, 2, 1)], [(1, 2, 9)])
+    with pytest.warns(UserWarning, match="only 'Interactions' is read"):
+        assert HeisenbergModel.from_file(path).bonds() == [(1, 2, 1)]
+    others = '<GRAPH name="pair"><EDGE source="1" target="2"/></GRAPH><LATTICEGRAPH name="chain"/>'
+    path.write_text(XML.replace("</GRAPH>", "</GRAPH>" + others))
+    assert (len(bonds("bent")), bonds("pair")) == (3, [(1, 2, "J0")])
+    for name, message in [("Pair", "0 graphs called 'Pair'.*'bent', 'pair'"), ("chain", "is a LATTICEGRAPH")]:
+        with pytest.raises(ValueError, match=message):
+            bonds(name)
+    path.write_text("1 2\n")
+    with pytest.raises(ValueError, match="leave out graph="):
+        bonds("pair")
+
+
+@pytest.mark.filterwarnings("error")
+def test_alps_vertices_with_some_coordinates_or_several_types(path):
+    text = '<GRAPH vertices="2"><VERTEX id="1" type="0"><COORDINATE>0</COORDINATE></VERTEX>'
+    text += '<EDGE source="1" target="2"/></GRAPH>'
+    assert read(path, text).coordinates is None and HeisenbergModel.from_file(path).sites() == 2
+    path.write_text(text.replace('type="0"', 'type="1"'))
+    assert HeisenbergModel.from_file(path, site_spin=[1, HALF]).site_spins() == [1, 0.5]
+    with pytest.warns(UserWarning, match="several types.*site_spin"):
+        HeisenbergModel.from_file(path)
+
+
 def test_free_sites(path):
     assert read(path, "Interactions = [['J', 'SdotS', 1, 2]]", gaps=True).sites == 3
     assert read(path, '<GRAPH vertices="5"><EDGE source="1" target="2"/></GRAPH>').sites == 5
@@ -180,12 +226,13 @@ def test_free_sites(path):
         ("Interactions = [['J', 'SdotS', 0, 1]", "not valid TOML"),
         ("Coordinates = [[0], [1]]\nInteractions = [['J', 'SdotS', 1, 2]]", "no site 2"),
         ("Coordinates = [[0], [1, 2]]\nInteractions = [['J', 'SdotS', 0, 1]]", "row 2 of Coordinates"),
-        ("Coordinates = [[0], [1]]", "one list called Interactions"),
+        ("Coordinates = [[0], [1]]", "needs a list of terms"),
+        ("a = [[1, 'SdotS', 0, 1]]\nb = [[2, 'SdotS', 0, 1]]", "2 lists of terms.*'a', 'b'.*--graph"),
         ('<!DOCTYPE GRAPH [<!ENTITY n "2">]><GRAPH><EDGE source="1" target="&n;"/></GRAPH>', "never expanded"),
         ('<GRAPH><EDGE source="1" target="&n;"/></GRAPH>', "not valid XML: undefined entity"),
         (XML.replace('source="1"', 'source="0"'), "line 7: there is no site 0"),
         (XML.replace('edges="3"', 'edges="4"'), "announces 4 edges"),
-        (XML.replace("<COORDINATE>2 0</COORDINATE>", ""), "vertex 3 lacks"),
+        (XML.replace(">2 0<", ">2<"), "differ in length"),
         (XML.replace("</GRAPH>", '</GRAPH><GRAPH name="other"/>'), "2 graphs.*'other'"),
         ("<LATTICES><UNITCELL/></LATTICES>", "no GRAPH"),
     ],

@@ -1,9 +1,11 @@
 """From a model's file to its Hamiltonian."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from ...runtime.arguments import brief, read_flag
 from ..hamiltonians.couplings import Coupling, read_coupling
 from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.operator_terms import chirality_terms
@@ -20,9 +22,17 @@ def from_file(
     site_spin: Any,
     biquadratic: Any,
     convention: str,
+    graph: str | None = None,
 ) -> Hamiltonian:
+    if not isinstance(graph, str | None):
+        raise TypeError(f"graph must be the name of one in the file, not {brief(graph)}")
     values = read_values(couplings)
-    file = read_model_file(path, sites is not None, values, add_repeats)
+    file = read_model_file(path, sites is not None, values, read_flag(add_repeats, "add_repeats"), graph)
+    notes = list(file.notes)
+    if file.has_types_of_sites and site_spin is None and K == 2:
+        notes.append("its vertices have several types, yet all get the spin 1/2; give site_spin= or --site-spin")
+    for note in notes:
+        warnings.warn(f"{path}: {note}", stacklevel=3)
     count = file.sites if sites is None else sites
     model = from_bonds(file.bonds, K, count, site_spin, biquadratic, convention, file.coordinates)
     require_known(values, sorted(file.names | set(model.parameters)))

@@ -1,4 +1,4 @@
-"""ALPS's XML for one finite graph: sites count from 1, and an edge of type n has the coupling Jn."""
+"""ALPS's XML for finite graphs: sites count from 1, and an edge of type n has the coupling Jn."""
 
 import re
 from typing import Any, NamedTuple, NoReturn
@@ -7,7 +7,7 @@ from xml.parsers import expat
 from ...exact.parsing import parse_rational
 from ...runtime.arguments import brief
 from ..hamiltonians.bonds import require_sites
-from .file_terms import Coupling, ModelFile, count_sites, names_among
+from .file_terms import Coupling, ModelFile, choose_by_name, count_sites, names_among
 from .text_tables import located
 
 
@@ -24,14 +24,14 @@ def is_xml(text: str) -> bool:
     return start.startswith(("<?xml", "<!", "<LATTICES", "<GRAPH")) or (start[:1] == "<" and "</" in start)
 
 
-def read_alps(text: str, gaps_allowed: bool) -> ModelFile:
-    graph = _only_graph(_elements(text))
+def read_alps(text: str, gaps_allowed: bool, name: str | None) -> ModelFile:
+    graph = _choose_graph(_elements(text), name)
     with located(f"line {graph.line}"):
         declared = _whole_number(graph, "vertices", 0)
     bonds: list[tuple[int, int, Coupling]] = []
     points: dict[int, tuple[float, ...]] = {}
     places: dict[int, str] = {}
-    vertices = 0
+    types: list[str] = []
     for element in graph.children:
         with located(f"line {element.line}"):
             if element.tag == "EDGE":
@@ -40,8 +40,8 @@ def read_alps(text: str, gaps_allowed: bool) -> ModelFile:
                     raise ValueError(f"the edge joins site {sites[0]} to itself")
                 bonds.append((sites[0], sites[1], f"J{_whole_number(element, 'type', 0)}"))
             elif element.tag == "VERTEX":
-                vertices += 1
-                sites = [_whole_number(element, "id", vertices)]
+                types.append(element.attributes.get("type", "0").strip())
+                sites = [_whole_number(element, "id", len(types))]
                 for child in element.children:
                     if child.tag == "COORDINATE":
                         points[sites[0]] = tuple(float(parse_rational(x)) for x in "".join(child.text).split())
@@ -58,7 +58,9 @@ def read_alps(text: str, gaps_allowed: bool) -> ModelFile:
             raise ValueError(f"the GRAPH announces {graph.attributes['edges']} edges, but has {len(bonds)}")
         require_sites(declared or 1, len(bonds))
     count = declared or count_sites(places, 1, len(bonds), gaps_allowed)
-    return ModelFile(count, bonds, [], _coordinates(points, count), names_among(name for _, _, name in bonds))
+    types += ["0"] * (len(types) < count)  # of the vertices that are not listed
+    names = names_among(coupling for _, _, coupling in bonds)
+    return ModelFile(count, bonds, [], _coordinates(points, count), names, has_types_of_sites=len(set(types)) > 1)
 
 
 def _elements(text: str) -> list[_Element]:
@@ -87,17 +89,15 @@ def _elements(text: str) -> list[_Element]:
     return found
 
 
-def _only_graph(elements: list[_Element]) -> _Element:
-    graphs = [element for element in elements if element.tag == "GRAPH"]
-    if not graphs:
+def _choose_graph(elements: list[_Element], name: str | None) -> _Element:
+    graphs = [(element.attributes.get("name", ""), element) for element in elements if element.tag == "GRAPH"]
+    lattices = [element.attributes.get("name", "") for element in elements if element.tag == "LATTICEGRAPH"]
+    if not graphs or (name in lattices and name not in dict(graphs)):
+        fault = f"{name!r} is a LATTICEGRAPH" if graphs else "this XML has no GRAPH of ALPS"
         raise ValueError(
-            "this XML has no GRAPH of ALPS, and unit cells are not read; list the vertices and edges in a GRAPH, "
-            "or use HeisenbergLattice"
+            f"{fault}, and unit cells are not read; list the vertices and edges in a GRAPH, or use HeisenbergLattice"
         )
-    if len(graphs) > 1:
-        names = [graph.attributes.get("name", "") for graph in graphs]
-        raise ValueError(f"there are {len(graphs)} graphs in it, {brief(names)}; copy one to a file of its own")
-    return graphs[0]
+    return choose_by_name(graphs, name, "graphs")
 
 
 def _whole_number(element: _Element, name: str, default: int | None = None) -> int:
@@ -110,10 +110,9 @@ def _whole_number(element: _Element, name: str, default: int | None = None) -> i
 
 
 def _coordinates(points: dict[int, tuple[float, ...]], count: int) -> list[tuple[float, ...]] | None:
-    if not any(points.values()):
+    """ALPS lets only some vertices have coordinates, which are then of no use."""
+    if sum(map(bool, points.values())) < count:
         return None
-    dimension = max(map(len, points.values()))
-    for site in range(1, count + 1):
-        if len(points.get(site, ())) != dimension:
-            raise ValueError(f"vertex {site} lacks a COORDINATE of {dimension} numbers; give all vertices one, or none")
+    if len(set(map(len, points.values()))) > 1:
+        raise ValueError("the COORDINATEs of its vertices differ in length")
     return [points[site] for site in range(1, count + 1)]

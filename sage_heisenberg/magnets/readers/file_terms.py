@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ...exact.parsing import is_number, parse_rational
 from ...runtime.arguments import brief
@@ -11,6 +11,7 @@ from ...runtime.limits import TooLargeError
 from ..hamiltonians.bonds import require_sites
 
 Coupling = Fraction | str  # a value or a name
+Part = TypeVar("Part")
 
 _NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
 _SLIP = re.compile(r"[\dlIoO_]+([eEdD][\dlIoO]*)?|[eEd]\d+")  # l for 1, O for 0, or a lost mantissa
@@ -25,10 +26,22 @@ class ModelFile(NamedTuple):
     chiralities: list[tuple[int, int, int, Coupling]]  # J S_i·(S_j × S_k)
     coordinates: list[tuple[float, ...]] | None
     names: set[str]  # all in the file, also those of dropped terms
+    notes: tuple[str, ...] = ()  # what was passed over, though it may matter
+    has_types_of_sites: bool = False
 
 
 def names_among(couplings: Iterable[Coupling]) -> set[str]:
     return {coupling for coupling in couplings if isinstance(coupling, str)}
+
+
+def choose_by_name(found: list[tuple[str, Part]], name: str | None, plural: str) -> Part:
+    """Return the one of a file's models that has this name, which its only one does not need."""
+    chosen = [part for own_name, part in found if name in (None, own_name)]
+    if len(chosen) != 1:
+        fault = f"has {len(chosen)} {plural}" + ("" if name is None else f" called {brief(name, 40)}")
+        names = brief([own_name for own_name, _ in found], 400)
+        raise ValueError(f"it {fault}; choose one of {names} (graph=, --graph)")
+    return chosen[0]
 
 
 def is_usual_name(text: str) -> bool:

@@ -14,19 +14,26 @@ from .xdiag import is_xdiag, read_xdiag
 
 
 def read_model_file(
-    path: str | os.PathLike[str], gaps_allowed: bool, couplings: Mapping[str, Any], add_repeats: bool
+    path: str | os.PathLike[str],
+    gaps_allowed: bool,
+    couplings: Mapping[str, Any],
+    add_repeats: bool,
+    graph: str | None = None,
 ) -> ModelFile:
     """Return the terms of a bond list, a matrix, XDiag's TOML or ALPS's XML.
 
     Names are left as names. ``couplings`` only says which of them are meant, and which are 0.
+    ``graph`` names one of several models in TOML or XML.
     """
     with located(str(path)):
         text = read_text(path)
         if is_xml(text):
-            return read_alps(text, gaps_allowed)
+            return read_alps(text, gaps_allowed, graph)
         if is_xdiag(text):
-            return read_xdiag(text, gaps_allowed, couplings)
+            return read_xdiag(text, gaps_allowed, couplings, graph)
         refuse_other_programs(text)
+        if graph is not None:
+            raise ValueError("only ALPS's XML and XDiag's TOML hold graphs by name; leave out graph= or --graph")
         return _read_table(content_lines(text), gaps_allowed, couplings, add_repeats)
 
 

@@ -1,17 +1,20 @@
-"""XDiag's TOML files: ``Interactions`` on sites counted from 0, and optional ``Coordinates``."""
+"""XDiag's TOML files: a list of terms on sites counted from 0, and optional ``Coordinates``."""
 
 import re
 import tomllib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...exact.parsing import is_number, parse_rational
 from ...runtime.arguments import brief
-from .file_terms import Coupling, ModelFile, count_sites, names_among, read_coupling
+from .file_terms import Coupling, ModelFile, choose_by_name, count_sites, names_among, read_coupling
 from .text_tables import located
 
 _KEY = re.compile(r"""^[ \t]*["']?(Interactions|Coordinates|Symmetries)["']?[ \t]*=[ \t]*\[""", re.MULTILINE)
+# Any key with a list of rows that begin with a word, perhaps inside an inline table.
+_ROWS = re.compile(r"""^[^#=\n]+=[ \t]*(\{.*?)?\[(\s|#.*\n)*\[[^="']{0,80}["']""", re.MULTILINE)
+_VALUES = ("Params", "Constants", "Couplings")  # in XDiag's releases, from the latest
 _ISOTROPIC = {"sdots": 2, "hb": 2, "heisenberg": 2, "scalarchirality": 3}  # with their numbers of sites
 _OTHER_TYPE = re.compile(r"szsz|ising|exchange|hop\w*|s[xyz+-]|hubbard\w*|tj\w*|n(tot|up|dn)\w*|matrix", re.IGNORECASE)
 
@@ -23,20 +26,29 @@ class _Term(NamedTuple):
 
 
 def is_xdiag(text: str) -> bool:
-    return _KEY.search(text.replace("\r", "\n")) is not None
+    return any(pattern.search(text.replace("\r", "\n")) for pattern in (_KEY, _ROWS))
 
 
-def read_xdiag(text: str, gaps_allowed: bool, given: Mapping[str, Any]) -> ModelFile:
-    table = _table_with_interactions(text)
-    rows, coordinates = table["Interactions"], _coordinates(table.get("Coordinates"))
-    constants = table.get("Constants", table.get("Couplings", {}))
+def read_xdiag(text: str, gaps_allowed: bool, given: Mapping[str, Any], name: str | None) -> ModelFile:
+    lists = dict(_lists_of_terms(_document(text), {}, ""))
+    if not lists:
+        raise ValueError("XDiag's TOML needs a list of terms, such as Interactions = [['J', 'SdotS', 0, 1]]")
+    usual, notes = [own for own, (key, _) in lists.items() if key == "Interactions"], []
+    if name is None and len(usual) == 1 < len(lists):
+        name = usual[0]
+        notes.append(
+            f"of the lists of terms {brief(list(lists))}, only {name!r} is read; choose with graph= or --graph"
+        )
+    key, table = choose_by_name(list(lists.items()), name, "lists of terms")
+    rows, coordinates = table[key], _coordinates(table.get("Coordinates"))
+    constants: Any = next((table[spelling] for spelling in _VALUES if spelling in table), {})
     if not isinstance(constants, dict):
-        raise ValueError("its Constants or Couplings must be a table of names and values")
+        raise ValueError("its Params, Constants or Couplings must be a table of names and values")
     type_first = any(isinstance(row, list) and len(row) > 1 and _is_type(row[0]) and _is_name(row[1]) for row in rows)
     bonds, chiralities, names = [], [], set()
     places: dict[int, str] = {}
     for number, row in enumerate(rows, start=1):
-        place = f"row {number} of Interactions"
+        place = f"row {number} of {key}"
         with located(place):
             term = _term(row, type_first)
             _check_sites(term, coordinates)
@@ -52,20 +64,29 @@ def read_xdiag(text: str, gaps_allowed: bool, given: Mapping[str, Any]) -> Model
             else:
                 chiralities.append((term.sites[0] + 1, term.sites[1] + 1, term.sites[2] + 1, coupling))
     if not bonds and not chiralities:
-        raise ValueError("there are no Heisenberg bonds in its Interactions")
+        raise ValueError(f"there are no Heisenberg bonds in its {key}")
     sites = len(coordinates) if coordinates else count_sites(places, 0, len(rows), gaps_allowed)
-    return ModelFile(sites, bonds, chiralities, coordinates, names)
+    return ModelFile(sites, bonds, chiralities, coordinates, names, tuple(notes))
 
 
-def _table_with_interactions(text: str) -> dict[str, Any]:
+def _document(text: str) -> dict[str, Any]:
     try:
-        document = tomllib.loads(re.sub(r"\r+\n?", "\n", text))
+        return tomllib.loads(re.sub(r"\r+\n?", "\n", text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise ValueError(f"this looks like XDiag's TOML, but is not valid TOML: {error}") from None
-    tables = [table for table in (document, *document.values()) if isinstance(table, dict) and "Interactions" in table]
-    if len(tables) != 1 or not isinstance(tables[0]["Interactions"], list):
-        raise ValueError("XDiag's TOML needs exactly one list called Interactions")
-    return document | tables[0]
+
+
+def _lists_of_terms(table: dict[str, Any], outer: dict[str, Any], path: str) -> Iterator[tuple[str, tuple[str, dict]]]:
+    """Yield each list's name, as XDiag is asked for it, with its key and all that its table sees."""
+    seen = outer | table
+    for key, value in table.items():
+        name = f"{path}.{key}" if path else key
+        if isinstance(value, dict):
+            yield from _lists_of_terms(value, seen, name)
+        elif isinstance(value, list) and key == "Interactions":
+            yield path or key, (key, seen)
+        elif isinstance(value, list) and any(isinstance(row, list) and any(map(_is_type, row[:2])) for row in value):
+            yield name, (key, seen)
 
 
 def _is_type(cell: Any) -> bool:
