@@ -10,10 +10,10 @@ from ..magnets.measurements.least_squares import Outcome
 from ..magnets.models.fits import Fit, Setting
 from ..magnets.models.laboratory import Laboratory
 from ..magnets.models.thermodynamics import Thermodynamics
-from ..magnets.readers.curves import Curve
 from ..magnets.solvers.densities import Density
 from ..magnets.solvers.sampling import Trace
 from .arrays import decode_array, encode_array
+from .curve_kinds import decode_curve, encode_curve
 from .kind import Kind
 
 
@@ -38,8 +38,7 @@ def _encode_fit(fit: Fit) -> dict:
     model, curve, unit, fixed, impurity_spin = fit._setting
     return {
         "model": encode_hamiltonian(model),
-        "quantity": curve.quantity,
-        "columns": [None if column is None else encode_array(column) for column in curve[1:]],
+        **encode_curve(curve),
         "unit": unit,
         "fixed": fixed,
         "impurity_spin": impurity_spin,
@@ -53,7 +52,7 @@ def _encode_fit(fit: Fit) -> dict:
 
 
 def _decode_fit(data: Any) -> Fit:
-    curve = Curve(data["quantity"], *(column and decode_array(column) for column in data["columns"]))
+    curve = decode_curve(data)
     model, unit = decode_hamiltonian(data["model"]), read_energy_unit(data["unit"])
     values = {name: value for name, value, _ in data["parameters"]}
     errors = {name: inf if error is None else error for name, _, error in data["parameters"]}

@@ -8,11 +8,17 @@ from typing import NamedTuple
 from scipy import constants
 
 STANDARD = {"temperature": "K", "field": "T", "chi_T": "cm3 K/mol", "chi": "cm3/mol", "magnetisation": "muB"}
+STANDARD |= {"mu_eff": "muB", "inverse_chi": "mol/cm3"}
 
-_MOLAR_MAGNETON = constants.N_A * constants.physical_constants["Bohr magneton"][0]  # in J/(T mol)
+_MAGNETON = constants.physical_constants["Bohr magneton"][0]
+_MOLAR_MAGNETON = constants.N_A * _MAGNETON  # in J/(T mol)
 _MOLAR_EMU = 1e-3 / _MOLAR_MAGNETON
-_CHI = dict.fromkeys(["cm3 /mol", "emu /mol", "emu /mol /oe", "emu /mol /g"], 1.0) | {"m3 /mol": 1e6 / (4 * pi)}
+CHI_OF_MAGNETON = 0.1 * _MOLAR_MAGNETON  # in cm³/mol, of one Bohr magneton for each tesla
+CHI_T_OF_MAGNETON = CHI_OF_MAGNETON * _MAGNETON / (3 * constants.k)  # χT is this, times the square of μ_eff
+
 # Each unit is a set of symbols, with a slash before those of the denominator.
+_SI = 1e6 / (4 * pi)
+_CHI = dict.fromkeys(["cm3 /mol", "emu /mol", "emu /mol /oe", "emu /mol /g"], 1.0) | {"m3 /mol": _SI}
 _FACTORS = {
     "temperature": {"k": 1.0, "mk": 1e-3, "c": 1.0},
     "field": {"t": 1.0, "mt": 1e-3, "oe": 1e-4, "koe": 0.1, "g": 1e-4, "kg": 0.1}
@@ -22,8 +28,23 @@ _FACTORS = {
     "magnetisation": dict.fromkeys(["mub", "n mub", "na mub", "mub /fu", "mub /mol", "n mub /mol"], 1.0)
     | dict.fromkeys(["emu /mol", "cm3 g /mol", "cm3 oe /mol", "erg /g /mol", "erg /oe /mol"], _MOLAR_EMU)
     | dict.fromkeys(["a m2 /mol", "j /t /mol"], 1 / _MOLAR_MAGNETON),
+    "mu_eff": dict.fromkeys(["mub", "mub /fu"], 1.0),
+    "inverse_chi": dict.fromkeys(["mol /cm3", "mol /emu", "mol oe /emu", "mol g /emu"], 1.0) | {"mol /m3": 1 / _SI},
 }
+_FACTORS_PER = {
+    "mole": _FACTORS,
+    "gram": {
+        "chi": dict.fromkeys(["cm3 /g", "emu /g", "emu /g /oe"], 1.0) | {"m3 /kg": _SI / 1000},
+        "magnetisation": dict.fromkeys(["emu /g", "a m2 /kg"], _MOLAR_EMU),
+    },
+    "sample": {"chi": {"emu /oe": 1.0}, "magnetisation": {"emu": _MOLAR_EMU, "a m2": 1 / _MOLAR_MAGNETON}},
+}
+# 10^-3, 1e-3 or 0.001. Copied from a page, 10⁴ becomes 104.
+POWER = (
+    r"(?:10 ?(?:\^|\*\*) ?(?:\([+-]?\d\d?\)|[+-]?\d\d?)|10 ?-\d\d?|10[1-9]|1(?:\.0*)?e[+-]?\d\d?|10+|0\.0*1)(?!\.?\d)"
+)
 _SPELLINGS = {
+    "m-3": "m3-1",
     "kelvin": "k",
     "(deg|°)c|celsius": "c",
     "millitesla": "mt",
@@ -33,6 +54,7 @@ _SPELLINGS = {
     "molecule|formulaunit": "fu",
     "mole": "mol",
     "per": "/",
+    "^(na?)b$": r"\1mub",
     "bohrmagnetons?|beta|^bm$|(?<!m)ub": "mub",
 }
 _SYMBOLS = str.maketrans({"χ": "chi", "μ": "mu", "β": "beta", "σ": "sigma", "δ": "delta", "−": "-", "–": "-", "$": ""})
@@ -41,25 +63,38 @@ _SYMBOLS = str.maketrans({"χ": "chi", "μ": "mu", "β": "beta", "σ": "sigma", 
 class Unit(NamedTuple):
     factor: float
     offset: float = 0.0
+    per: str = "mole"  # or "gram", or "sample"
 
 
 def plain_spelling(text: str) -> str:
-    """Return a header in lower case, with Greek letters spelt out, and without superscripts or LaTeX."""
+    """Return a header in lower case, with Greek letters spelt out, ^ and * for powers and products, and no LaTeX."""
+    text = re.sub("[⁺⁻⁰¹²³⁴-⁹]+", r"^\g<0>", text)
     text = unicodedata.normalize("NFKC", text).lower().translate(_SYMBOLS)
-    return re.sub(r"\\(mathrm|text|rm|cdot|times|,)|[\\{}]", "", text).strip()
+    text = re.sub(r"\\(cdot|times)|[·⋅×]", "*", text)
+    return re.sub(r"\\(mathrm|text|rm|,)|[\\{}]", "", text).strip()
+
+
+def read_power(text: str) -> float:
+    """Return the value of what matches ``POWER``."""
+    exponent = re.fullmatch(r"10(?:\^|\*\*|(?=[-1-9]))([+-]?\d+)", re.sub(r"[ ()]", "", text))
+    return 10.0 ** int(exponent[1]) if exponent else float(text)
 
 
 def read_unit(text: str, quantity: str) -> Unit | None:
-    """Return how to convert from a plainly spelt unit, or ``None`` if it is not one of this quantity's."""
-    text = re.sub(r"[\s()\[\]^*·⋅×._]", "", text).strip("/,:")
+    """Return how to convert from a plainly spelt unit, or ``None`` unless all of it is one of this quantity's."""
+    scale = 1.0
+    if power := re.match(rf"[\s(\[/,:_]*(?:[x*] ?)?({POWER})", text):
+        scale, text = read_power(power[1]), text[power.end() :]
+    if inverted := re.fullmatch(r"(.*/.*[)\]])\^?-1[)\]]?", text):
+        unit = read_unit(inverted[1], "chi") if quantity == "inverse_chi" else None
+        return Unit(scale / unit.factor) if unit and unit.per == "mole" else None
+    text = re.sub(r"[\s()\[\]^*._]", "", text).strip("/,:")
     for spelling, symbol in _SPELLINGS.items():
         text = re.sub(spelling, symbol, text)
-    scale = 1.0
-    if power := re.match(r"(?:10|1e)([+-]?\d{1,2})", text):
-        scale, text = 10.0 ** int(power[1]), text[power.end() :]
-    for unit, factor in _FACTORS[quantity].items():
-        if _is_spelling_of(text, unit.split()):
-            return Unit(scale * factor, constants.zero_Celsius if unit == "c" else 0.0)
+    for per, factors in _FACTORS_PER.items():
+        for symbols, factor in factors.get(quantity, {}).items():
+            if _is_spelling_of(text, symbols.split()):
+                return Unit(scale * factor, constants.zero_Celsius if symbols == "c" else 0.0, per)
     return None
 
 

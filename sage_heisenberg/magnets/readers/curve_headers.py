@@ -1,122 +1,108 @@
-"""Which columns of a measured curve hold the temperature, the field, the values and their errors."""
+"""What the header of one column says. It is understood whole, or not at all."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
-from ...runtime.arguments import brief
-from .column_units import STANDARD, Unit, plain_spelling, read_unit
+from .column_units import POWER, Unit, plain_spelling, read_power, read_unit
+from .text_tables import UnusedError
 
-MEASURED = ("chi_T", "chi", "magnetisation")  # where a table has several, the first is taken
+MEASURED = ("chi_T", "chi", "magnetisation", "mu_eff", "inverse_chi")  # where a table has several, the first is taken
 
 _MOLAR = "(?:m|mol|molar)?"
 _CHI = rf"(?:molar)?(?:chi|x|\?|susc(?:eptibility)?|m/[hb]){_MOLAR}"  # a legacy code page saves χ as ?
+_FIELD = "(?:(?:applied|external|magnetic|dc)*(?:b|h|mu0h|fields?)|(?:m|magn?|magnet|appl?|ext)field)"
 _NAMES = {
     "temperature": "(?:sample)?(?:t|temp|temperature?s?)",
-    "field": "(?:applied|magnetic|dc)*(?:b|h|mu0h|fields?)(?:b|h|dc|ext|app)?",
-    "chi_T": f"{_CHI}x?t{_MOLAR}|t{_CHI}",
+    "field": f"{_FIELD}(?:b|h|dc|ext|app)?",
+    "chi_T": rf"{_CHI}x?t{_MOLAR}|t{_CHI}",
     "chi": _CHI,
     "magnetisation": f"(?:molar)?(?:m|mag|magneti[sz]ation|moment){_MOLAR}",
+    "mu_eff": r"(?:mu|u|m|\?)eff(?:ective)?|effective(?:magnetic)?moment",
+    "inverse_chi": rf"(?:1/|inv(?:erse)?|reciprocal){_CHI}|{_CHI}\^?-1|[hb]/m",
 }
 _OBSERVED = "(?:exp|obs|meas|measured|data)?"
 _ERROR = "(?:err|errors?|sigma|std|stdev|stddev|stderr|sd|esd|unc|uncertainty|±|\\+/?-)"
-_EXAMPLE = "such as 'T (K)' with 'chiT (cm3 K/mol)' or 'chi (cm3/mol)', or with 'B (T)' and 'M (muB)'"
+_CONDITION = re.compile(
+    r"(?:(?:\bat|@) ?)?(?:\b(?:t|b|h|mu_?0 ?h) ?= ?)?(?<![\d.^-])(\d+(?:[.,]\d+)?) ?(m?k|m?t|k?oe|k?g|tesla)(?![a-z])"
+)
+_OF_TEMPERATURE = re.compile(rf"(?:{POWER}|1) ?/ ?t|(?:ln|log|log10|delta|{_CHI}t?|m)[ _(]+t\)?")  # this T is no tesla
+_LONGEST = 200
 
 
 class Column(NamedTuple):
     position: int
     header: str
-    quantity: str  # empty for an unknown column, and for an error that does not say of what
-    is_error: bool
-    unit_text: str
-    unit: Unit | None  # None if it is not understood
+    quantity: str = ""  # empty for an unknown column, and for an error that does not say of what
+    is_error: bool = False
+    unit_text: str = ""  # all that follows the name
+    unit: Unit | None = None  # None if it is not understood
+    multiplier: float = 1.0  # the 1000 in "chi * 10^3"
+    condition: tuple[str, float] | None = None  # the temperature or the field that the whole column was measured at
+
+    def is_measured(self) -> bool:
+        return self.quantity in MEASURED and not self.is_error
 
 
-class Layout(NamedTuple):
-    """Each list holds the columns that claim to be the same thing."""
-
-    quantity: str
-    temperatures: list[Column]
-    fields: list[Column]
-    values: list[Column]
-    errors: list[Column]
-
-
+@lru_cache(maxsize=1024)  # the search for a file's header asks again and again
 def read_column(position: int, header: str) -> Column:
-    """Split a header into the longest name that is known, and a unit."""
-    text = plain_spelling(header)
-    if re.match(r"d.*/ ?d[tbh]\b", text):  # a derivative, whose numerator would pass for an error
-        return Column(position, header, "", False, "", None)
-    ends = [match.start() for match in re.finditer(r"[\s(\[/,:_]|$", text[:200])]
-    for end in reversed(ends):
-        name, unit_text = re.sub(r"[\s_*·⋅×.]", "", text[:end]), re.sub(r"^[\s_]*in\b", "", text[end:]).strip()
-        if re.fullmatch(_ERROR, name):
-            return Column(position, header, "", True, unit_text, None)
-        for quantity, pattern in _NAMES.items():
-            is_error = bool(re.fullmatch(f"(?:d|delta|{_ERROR})(?:{pattern})|(?:{pattern}){_ERROR}", name))
-            if is_error or re.fullmatch(f"(?:{pattern}){_OBSERVED}", name):
-                return Column(position, header, quantity, is_error, unit_text, read_unit(unit_text, quantity))
+    """Split a header into a name and, where it has them, a power of ten, a unit and a condition."""
+    text, unknown = plain_spelling(header), Column(position, header)
+    if len(text) > _LONGEST or re.match(r"d.*/ ?d[tbh]\b", text):  # a derivative's numerator would pass for an error
+        return unknown
+    column = _name_and_unit(unknown, text)
+    for found in _CONDITION.finditer(text) if column.unit is None else ():
+        others = re.sub(r"[\s,;_]*(?=[)\]]|$)", "", f"{text[: found.start()]} {text[found.end() :]}")
+        others = re.sub(r"\(\)|\[\]", "", others).strip(" ,;:_")
+        rest = _name_and_unit(unknown, others)
+        if not others or rest.is_error or (rest.is_measured() and (rest.unit or not rest.unit_text)):
+            quantity = "temperature" if found[2].endswith("k") else "field"
+            unit = read_unit(found[2], quantity) or Unit(1.0)
+            return rest._replace(condition=(quantity, float(found[1].replace(",", ".")) * unit.factor))
+    return column
+
+
+def _name_and_unit(unknown: Column, text: str) -> Column:
+    """Take the longest name that is known. A power of ten beside it multiplies the quantity, and not the unit."""
+    if before := re.match(rf"({POWER}) ?(?:\*|x )? ?", text):
+        text = text[before.end() :]
+    for end in reversed([match.start() for match in re.finditer(r"[\s(\[/,:_*]|x?(?=1[0e])|$", text)]):
+        quantity, is_error = _read_name(re.sub(r"[\s_*.]", "", text[:end]))
+        if quantity or is_error:
+            rest = text[end:]
+            after = None if before else re.match(rf" ?(?:[*x] ?|(?={POWER} ?[(\[/]))({POWER})", rest)
+            unit_text = re.sub(r"^[\s_]*in\b", "", rest[after.end() :] if after else rest).strip()
+            multiplier = read_power(power[1]) if (power := before or after) else 1.0
+            unit = read_unit(unit_text, quantity)
+            return Column(unknown.position, unknown.header, quantity, is_error, unit_text, unit, multiplier)
     brackets = re.search(r"[(\[/].*", text)
-    return Column(position, header, "", False, brackets[0] if brackets else "", None)
+    return unknown._replace(unit_text=brackets[0] if brackets else "")
 
 
-def find_layout(headers: list[str], units_needed: bool) -> Layout:
-    """Return the columns that matter. Unless ``units_needed``, one without a unit has the package's."""
-    columns = [_with_usual_unit(read_column(k, header), units_needed) for k, header in enumerate(headers)]
-    measured = [column for column in columns if column.quantity in MEASURED and not column.is_error]
-    if not measured:
-        raise ValueError(f"none of the columns {brief(headers, 200)} is chi T, chi or M; use headers {_EXAMPLE}")
-    best = min(measured, key=lambda column: (column.unit is None, MEASURED.index(column.quantity)))
-    values, temperatures, fields = (_columns_of(name, columns) for name in (best.quantity, "temperature", "field"))
-    if not temperatures:
-        raise ValueError(f"none of the columns {brief(headers, 200)} is the temperature; add one called 'T (K)'")
-    if not fields:
-        for column in columns:
-            if not column.quantity and not column.is_error and _is_surely_a_field(column.unit_text):
-                raise ValueError(f"the column {column.header!r} may be the field; call it B, or remove it")
-        if best.quantity == "magnetisation":
-            raise ValueError(f"the column {best.header!r} needs the field beside it; add one called 'B (T)'")
-    return Layout(best.quantity, temperatures, fields, values, _errors_of(values[0], columns, measured))
+def _read_name(name: str) -> tuple[str, bool]:
+    """Return the quantity, and whether this is its error."""
+    for quantity, pattern in _NAMES.items():
+        if re.fullmatch(f"(?:d|delta|{_ERROR})(?:{pattern})|(?:{pattern}){_ERROR}", name):
+            return quantity, True
+        if re.fullmatch(f"(?:{pattern}){_OBSERVED}", name):
+            return quantity, False
+    return "", bool(re.fullmatch(_ERROR, name))
 
 
-def _with_usual_unit(column: Column, units_needed: bool) -> Column:
-    if column.unit_text or not column.quantity or column.is_error:
-        return column
-    name = plain_spelling(column.header)
-    if column.quantity in ("temperature", "chi_T"):
-        is_clear = True
-    elif column.quantity == "field":
-        is_clear = not units_needed and name.startswith("b")  # H is as often in oersted as in tesla
-    else:
-        is_clear = not units_needed and name not in ("x", "?")
-    return column._replace(unit=Unit(1.0)) if is_clear else column
+def may_be_field(column: Column) -> bool:
+    """Return whether a column that is not understood speaks of a field, or ends with the unit of one."""
+    text = plain_spelling(column.header)[-_LONGEST:]
+    if column.is_error or column.unit is not None or _OF_TEMPERATURE.fullmatch(text):
+        return False
+    endings = [text[mark.start() :] for mark in re.finditer(r"[\s(\[/_]", text)]
+    is_mass = re.search(r"(?<![A-Za-z])[kK]?g\W*$", column.header)
+    return bool(re.search("fi?eld", text)) or (not is_mass and any(read_unit(ending, "field") for ending in endings))
 
 
-def _is_surely_a_field(unit_text: str) -> bool:
-    return read_unit(unit_text, "field") is not None and unit_text.strip("()[]/ ") not in ("g", "kg")  # or a mass
-
-
-def _columns_of(quantity: str, columns: list[Column]) -> list[Column]:
-    named = [column for column in columns if column.quantity == quantity and not column.is_error]
-    clear = [column for column in named if column.unit is not None]
-    if named and not clear:
-        raise _unknown_unit(named[0], quantity)
-    return clear
-
-
-def _unknown_unit(column: Column, quantity: str) -> ValueError:
-    fault = "an unknown unit" if column.unit_text else "no unit"
-    per_mole = ", for a mole of clusters" if quantity in MEASURED else ""
-    return ValueError(f"the column {column.header!r} has {fault}; give one such as ({STANDARD[quantity]}){per_mole}")
-
-
-def _errors_of(values: Column, columns: list[Column], measured: list[Column]) -> list[Column]:
-    found = []
-    for column in columns:
-        # An error that names no quantity belongs to the measured column before it.
-        before = [other for other in measured if other.position < column.position] or measured[:1]
-        if column.is_error and (column.quantity or before[-1].quantity) == values.quantity:
-            unit = read_unit(column.unit_text, values.quantity) if column.unit_text else values.unit
-            if unit is None:
-                raise _unknown_unit(column, values.quantity)
-            found.append(column._replace(unit=unit))
-    return found
+def require_same_meaning(headers: list[str], names: list[str]) -> None:
+    """Refuse the user's names for the columns where the file's own headers clearly say something else."""
+    for header, name in zip(headers, names):
+        own, given = read_column(0, header), read_column(0, name)
+        meanings = [(c.quantity, c.is_error, c.unit or Unit(1.0), c.multiplier) for c in (own, given)]
+        if name and ((own.unit and meanings[0] != meanings[1]) or own.condition not in (None, given.condition)):
+            raise UnusedError(f"its own header says {header!r}, where columns= or --columns says {name!r}", "columns")

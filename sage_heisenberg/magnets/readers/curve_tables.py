@@ -1,51 +1,129 @@
 """The header and the rows of a measured curve's file."""
 
 import re
-from collections.abc import Callable
-from itertools import zip_longest
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import chain, zip_longest
+from operator import itemgetter
 
 import numpy as np
 
 from ...exact.parsing import is_number, parse_rational
-from .curve_headers import Column, read_column
-from .text_tables import Line, choose_separator, decimal_marks, located, refuse_grouped, split
+from .bond_headers import is_heading
+from .curve_headers import Column, read_column, require_same_meaning
+from .text_tables import (
+    Line,
+    choose_separator,
+    decimal_marks,
+    located,
+    refuse_grouped,
+    rough_cells,
+    split,
+    tidy,
+)
+
+_LINES_THAT_SHOW_THE_LAYOUT = 1000
+_EMPTY = {"", "-", "--"}  # the last is how Origin writes a missing value
+_NAMING = "name them with columns= or --columns, as in ('T', 'chiT'), or add a header such as T (K),chiT (cm3 K/mol)"
 
 
-class CurveTable(NamedTuple):
-    header_line: int
-    headers: list[str]
-    lines: list[int]
-    rows: list[list[str]]
-    marks: set[str]
+class CurveTable:
+    """The first lines are studied closely. Of the others, which may be millions, only the needed cells are kept."""
 
-    def numbers(self, column: Column) -> np.ndarray:
-        numbers = []
-        for line, cells in zip(self.lines, self.rows):
-            with located(f"line {line}, column {column.header!r}"):
-                if column.position >= len(cells) or not cells[column.position]:
-                    raise ValueError("the cell is empty or missing; fill it in, or remove the row")
-                refuse_grouped(cells[column.position], self.marks)
-                numbers.append(float(parse_rational(cells[column.position])))
-        return np.array(numbers)
+    def __init__(self, lines: Iterator[Line], names: list[str] | None) -> None:
+        head, rows = [], 0
+        while rows < _LINES_THAT_SHOW_THE_LAYOUT and (line := next(lines, None)):
+            head.append(line)
+            rows += not line.is_comment
+        self.separator = choose_separator([line for line in head if not line.is_comment])
+        self.headers, below = _named_body(head, self.separator, names) if names else _body(head, self.separator)
+        self.place_of_header = f"line {head[-len(below) - 1].number}" if not names else "columns="
+        self._body = chain(below, lines)
+        cells = (cell for line in below[:200] if not line.is_comment for cell in split(line.text, self.separator))
+        self._first_numbers = list(filter(is_number, cells))
+        self._lines: list[int] = []
+        self._widths: list[int] = []
+
+    def place(self, row: int) -> str:
+        return f"line {self._lines[row]}"
+
+    def require_regular(self, rows: np.ndarray) -> None:
+        """An instrument writes equally many cells in each row that it measured. Refuse one that stands out."""
+        widths = np.array(self._widths)[rows]
+        usual = np.bincount(widths).argmax()
+        if widths.max() > max(usual, len(self.headers)):
+            fault = "there are more cells than in the other rows; remove the comma from its remark"
+            raise ValueError(f"{self.place(rows[widths.argmax()])}: {fault}")
+        if widths[-1] < widths[:-1].min(initial=usual):
+            raise ValueError(f"{self.place(rows[-1])}: the last row is cut off; remove it")
+
+    def numbers(self, columns: list[Column]) -> dict[int, np.ndarray]:
+        """Read the rows, once. Return these columns by position, with NaN for an empty cell."""
+        positions = sorted({column.position for column in columns})
+        cells = self._cells(positions)
+        texts = {position: tidy(cells[k :: len(positions)]) for k, position in enumerate(positions)}
+        marks = decimal_marks([*self._first_numbers, *chain(*texts.values())], self.separator)
+        return {position: self._floats(texts[position], self.headers[position], marks) for position in positions}
+
+    def _cells(self, positions: list[int]) -> list[str]:
+        """Return the cells at these positions, row after row."""
+        separator, width = self.separator, len(self.headers)
+        picked: list[str] = []
+        pick = itemgetter(*positions) if len(positions) > 1 else lambda cells: [cells[positions[0]]]
+        for number, text, is_comment in self._body:
+            if not is_comment:
+                cells = rough_cells(text, separator)
+                self._widths.append(len(cells))
+                if len(cells) != width:
+                    self._check_width(number, cells)
+                    cells += [""] * (width - len(cells))
+                picked += pick(cells)
+                self._lines.append(number)
+        return picked
+
+    def _check_width(self, line: int, cells: list[str]) -> None:
+        width = len(self.headers)
+        # Between spaces, an empty cell leaves no trace and would shift the others.
+        if any(tidy(cells[width:])) or (self.separator == " " and len(cells) < width):
+            advice = "; quote a decimal comma in a comma-separated file" if self.separator == "," else ""
+            raise ValueError(f"line {line}: there are {len(cells)} cells, but {width} headers{advice}")
+
+    def _floats(self, cells: list[str], header: str, marks: set[str]) -> np.ndarray:
+        # Where all cells are plain decimals, Python's own reading is ours, and much faster.
+        text = "\n".join(cells)
+        if not re.search(rf"[^-+0-9eE\n{''.join(marks)}]", text):
+            plain = text.replace(",", ".").split("\n") if "," in text else cells
+            with suppress(ValueError):
+                return np.array([np.nan if cell in _EMPTY else float(cell) for cell in plain])
+        numbers = np.full(len(cells), np.nan)
+        for row, cell in enumerate(cells):
+            if cell not in _EMPTY:
+                with located(f"{self.place(row)}, column {header!r}"):
+                    refuse_grouped(cell, marks)
+                    numbers[row] = parse_rational(cell)
+        return numbers
 
 
-def read_curve_table(lines: list[Line]) -> CurveTable:
-    separator = choose_separator([line for line in lines if not line.is_comment])
+def _body(lines: list[Line], separator: str) -> tuple[list[str], list[Line]]:
+    """Return the headers, and the lines below them."""
     header, headers = _find_header(lines, separator)
     below = [line for line in lines if line.number > header.number]
     with_units = _with_row_of_units(headers, split(below[0].text, separator))
-    if with_units is not None:
-        headers, below = with_units, below[1:]
-    body = [line for line in below if not line.is_comment]
-    rows = [split(line.text, separator) for line in body]
-    for line, cells in zip(body, rows):
-        # Between spaces, an empty cell leaves no trace and would shift the others.
-        if len(cells) > len(headers) or (separator == " " and len(cells) < len(headers)):
-            advice = "; quote a decimal comma in a comma-separated file" if separator == "," else ""
-            raise ValueError(f"line {line.number}: there are {len(cells)} cells, but {len(headers)} headers{advice}")
-    marks = decimal_marks([cell for cells in rows for cell in cells if is_number(cell)], separator)
-    return CurveTable(header.number, headers, [line.number for line in body], rows, marks)
+    return (headers, below) if with_units is None else (with_units, below[1:])
+
+
+def _named_body(lines: list[Line], separator: str, names: list[str]) -> tuple[list[str], list[Line]]:
+    """Return the user's names, and the rows. A header that the file has must not say otherwise."""
+    try:
+        headers = _body(lines, separator)[0]
+    except ValueError:
+        headers = []
+    require_same_meaning(headers, names)
+    for start, line in enumerate(lines):
+        is_header = _quantities(split(line.text, separator)) > 0
+        if not (line.is_comment or is_header or is_heading(line.text, separator)):
+            return names, lines[start:]
+    raise ValueError("there are no rows of numbers")
 
 
 def _find_header(lines: list[Line], separator: str) -> tuple[Line, list[str]]:
@@ -57,14 +135,18 @@ def _find_header(lines: list[Line], separator: str) -> tuple[Line, list[str]]:
         if line.is_comment or numbers < 2:
             above.append(line)
             continue
-        readings = [(heading, found) for heading in above[-20:] for found in _splits(heading, separator, len(cells))]
+        readings = [
+            (heading, found)
+            for heading in above[:-20][:1] + above[-20:]
+            for found in _splits(heading, separator, len(cells))
+        ]
         best = max(reversed(readings), key=lambda reading: _merit(reading[0], reading[1], len(cells)), default=None)
         if best is not None and _quantities(best[1]) >= 2:
             return best
         if numbers == len(cells):  # else it may be an instrument's note
             if best is not None and (_quantities(best[1]) or len(best[1]) == len(cells)):
                 return best
-            raise ValueError(f"line {line.number}: the columns have no header; add one such as T (K),chiT (cm3 K/mol)")
+            raise ValueError(f"line {line.number}: the columns have no header; {_NAMING}")
     raise ValueError("there are no rows of numbers under a header such as T (K),chiT (cm3 K/mol)")
 
 

@@ -34,7 +34,7 @@ def read_model_file(
         refuse_other_programs(text)
         if graph is not None:
             raise ValueError("only ALPS's XML and XDiag's TOML hold graphs by name; leave out graph= or --graph")
-        return _read_table(content_lines(text), gaps_allowed, couplings, add_repeats)
+        return _read_table(list(content_lines(text)), gaps_allowed, couplings, add_repeats)
 
 
 def _read_table(lines: list[Line], gaps_allowed: bool, couplings: Mapping[str, Any], add_repeats: bool) -> ModelFile:

@@ -38,21 +38,32 @@ class Line(NamedTuple):
     is_comment: bool
 
 
+class UnusedError(ValueError):
+    """The input has no use for an argument, or contradicts it."""
+
+    def __init__(self, message: str, argument: str = "") -> None:
+        super().__init__(message)
+        self.argument = argument
+
+
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Begin the message of any fault of the input with where it is."""
     try:
         yield
+    except UnusedError as error:
+        raise UnusedError(f"{place}: {error}", error.argument) from None
     except (ValueError, OverflowError, csv.Error) as error:
         raise (TooLargeError if isinstance(error, TooLargeError) else ValueError)(f"{place}: {error}") from None
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
+def read_text(path: str | os.PathLike[str], growth: int = 200) -> str:
+    """Return the text of a file, of which each byte will take ``growth`` bytes while it is read."""
     with Path(path).expanduser().open("rb") as file:
         content = file.read(_LARGEST_FILE + 1)  # a pipe has no size to ask for
     if len(content) > _LARGEST_FILE:
         raise TooLargeError(f"it is larger than the limit of {_LARGEST_FILE // 10**6} MB for an input file")
-    require_memory(200 * len(content), "reading it", "check that it is the right file")
+    require_memory(growth * len(content), "reading it", "check that it is the right file")
     return _decode(content)
 
 
@@ -71,7 +82,8 @@ def _decode(content: bytes) -> str:
         text = _decode_with_code_page(content) if encoding == "utf-8" else "\0"
     if "\0" in text:
         raise ValueError("this is not a text file, or it is cut off; save it as CSV")
-    return _FENCE.sub("", text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a"))
+    text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
+    return _FENCE.sub("", text) if "```" in text else text
 
 
 def _decode_with_code_page(content: bytes) -> str:
@@ -80,18 +92,23 @@ def _decode_with_code_page(content: bytes) -> str:
     return content.decode("utf-8", errors="surrogateescape").translate(western)
 
 
-def content_lines(text: str) -> list[Line]:
-    """Return the lines that are not empty, numbered as an editor does."""
-    lines = []
-    for number, raw in enumerate(re.split(r"\r*\n|[\r\x85\u2028]", text), start=1):
-        line = re.sub(r"[^\S\t]", " ", raw).strip(" ")
-        if error := _SPREADSHEET_ERROR.search(line):
-            raise ValueError(f"line {number}: a cell holds the spreadsheet error {error[1]}")
-        is_comment = line.lstrip('\t"').startswith("#")
-        line = line.lstrip('\t"# ') if is_comment else _without_edge_data(number, line.partition("#")[0].strip(" "))
-        if line.strip(' \t,;|"') and not _RULE.fullmatch(line):
-            lines.append(Line(number, line, is_comment))
-    return lines
+def content_lines(text: str, trailing_comments: bool = True) -> Iterator[Line]:
+    """Yield the lines that are not empty, numbered as an editor does. A cheap test guards each pattern."""
+    for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028"):
+        text = text.replace(line_end, "\n")
+    for number, raw in enumerate(re.sub(r"[^\S\t\n ]", " ", text).split("\n"), start=1):
+        line, is_comment = raw.strip(" "), False
+        if "#" in line:
+            if error := _SPREADSHEET_ERROR.search(line):
+                raise ValueError(f"line {number}: a cell holds the spreadsheet error {error[1]}")
+            if is_comment := line.lstrip('\t"').startswith("#"):
+                line = line.lstrip('\t"# ')
+            elif trailing_comments:
+                line = line.partition("#")[0].strip(" ")
+        if "{" in line and not is_comment:
+            line = _without_edge_data(number, line)
+        if line.strip(' \t,;|"') and not (line[0] in "-=" and _RULE.fullmatch(line)):
+            yield Line(number, line, is_comment)
 
 
 def _without_edge_data(number: int, line: str) -> str:
@@ -104,13 +121,22 @@ def _without_edge_data(number: int, line: str) -> str:
     return f"{edge[1]} {edge[2]} {found.get('J', found.get('coupling', found.get('weight', '1')))}"
 
 
-def split(text: str, separator: str) -> list[str]:
-    """Return the cells, without the empty ones at the end."""
+def rough_cells(text: str, separator: str) -> list[str]:
+    """Return the cells, which ``tidy`` has yet to trim."""
+    if '"' not in text:
+        return text.split(None if separator == " " else separator)
     if separator == " ":
         text = text.replace("\t", " ").strip()
-    cells = [
-        cell.strip().strip("'") for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
-    ]
+    return next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
+
+
+def tidy(cells: list[str]) -> list[str]:
+    return [cell.strip().strip("'") for cell in cells]
+
+
+def split(text: str, separator: str) -> list[str]:
+    """Return the cells, without the empty ones at the end."""
+    cells = tidy(rough_cells(text, separator))
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -132,7 +158,7 @@ def choose_separator(lines: list[Line]) -> str:
 
 def decimal_marks(cells: list[str], separator: str) -> set[str]:
     """Return the marks that are decimal in 1,234 or 1.234: those that the other numbers show, or else custom's."""
-    shown = {mark for cell in cells if not _GROUPED.fullmatch(cell) for mark in ".," if mark in cell}
+    shown = {mark for mark in ".," if any(mark in cell and not _GROUPED.fullmatch(cell) for cell in cells)}
     return shown or {"," if separator == ";" and any("," in cell for cell in cells) else "."}
 
 
