@@ -10,7 +10,7 @@ from ..groups.permutations import cycle_string
 from ..kernels.combinatorics.shapes import format_shape
 from ..runtime.arguments import counted
 from .holdings.central_sums import CentralSum
-from .holdings.holding import EXPANDED_DEGREE, BlockSum, CharacterSum, Holding
+from .holdings.holding import EXPANDED_DEGREE, Holding
 
 _WHOLE, _HEAD = 120, 8
 _SLOWLY_EXPANDED_DEGREE = 5  # algebraic numbers and polynomials are expanded one by one
@@ -36,7 +36,7 @@ def _term(name: str, coefficient: Any, as_latex: bool) -> str:
 
 
 def _is_cheap_to_expand(holding: Holding) -> bool:
-    if not isinstance(holding, BlockSum):
+    if holding.central or holding.is_listed():
         return holding.is_listed()
     if fields.is_algebraic(holding.field) or fields.is_polynomial(holding.field):
         return holding.degree <= _SLOWLY_EXPANDED_DEGREE
@@ -54,11 +54,10 @@ def show_operator(holding: Holding, as_latex: bool) -> str:
             return [(_name(images), value) for images, value in zip(terms.images[:count].tolist(), values)]
 
         return linear_combination(len(terms), pairs, as_latex)
-    if isinstance(holding, CharacterSum):
-        character = holding.character
+    if character := holding.character:
         return f"e_{{{latex(character)}}}" if as_latex else f"Idempotent of {character}"
-    if isinstance(holding, CentralSum):
-        return _show_central(holding, as_latex)
+    if holding.central:
+        return _show_central(holding.central, as_latex)
     shapes = holding.support()
     names = [format_shape(shape) for shape in shapes[:_HEAD]]
     if as_latex:

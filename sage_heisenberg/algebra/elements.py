@@ -16,7 +16,6 @@ from ..groups.permutations import PermutationLike, read_permutation, sage_permut
 from ..runtime.arguments import refuse_group_algebra
 from .display import show_operator
 from .holdings import arithmetic
-from .holdings.central_sums import scaled
 from .holdings.holding import Holding
 from .inherited import InheritedByOperators
 
@@ -107,7 +106,7 @@ class GroupRingElement(InheritedByOperators):
         return self._like(arithmetic.add(self._holding, other._holding))
 
     def _neg_(self) -> Any:
-        return self._like(scaled(self._holding, -1))
+        return self._like(self._holding.times(-1))
 
     def _sub_(self, other: "GroupRingElement") -> Any:
         return self._add_(other._neg_())

@@ -52,7 +52,8 @@ from ..runtime.arguments import brief, counted, read_integer, refuse_group_algeb
 from ..runtime.stored import Stored
 from .elements import check_same_degree
 from .holdings.blocks import DenseBlock, ScalarBlock
-from .holdings.holding import BlockSum, CharacterSum, Holding, TermSum
+from .holdings.central_sums import character_sum
+from .holdings.holding import BlockSum, Holding, TermSum
 from .ideals.operator_ideals import Ideals, OperatorIdeal
 from .idempotents.commutation import CommutationSymmetry
 from .idempotents.young import matrix_unit, read_tableau, young_symmetrizer
@@ -392,7 +393,7 @@ class SymmetryOperators(Stored, UniqueRepresentation, RingWithBasis):
         return list(irreducible_characters(read_group(G, self._degree)))
 
     def _idempotent(self, character: Character) -> SymmetryOperator:
-        return self._wrap(CharacterSum(character, fields.common_field(self.base_ring(), character._field)))
+        return self._wrap(character_sum(character, fields.common_field(self.base_ring(), character._field)))
 
     def character_idempotent(self, G: GroupLike | CharacterLike, chi: CharacterLike | None = None) -> SymmetryOperator:
         r"""

@@ -11,30 +11,23 @@ from sage.structure.element import Matrix
 from ..exact import fields
 from ..exact.matrices import FieldMatrix
 from ..fourier.block_tables import BlockTable
-from ..fourier.forms import read_form, to_form
+from ..fourier.forms import HasBlocks, read_form, to_form
 from ..fourier.seminormal import require_block
-from ..fourier.terms import Terms, require_dense
-from ..groups.permutations import (
-    ShapeLike,
-    list_shapes,
-    read_degree,
-    read_shape,
-    sage_partition,
-)
+from ..fourier.terms import require_dense
+from ..groups.permutations import ShapeLike, list_shapes, read_degree, read_shape, sage_partition
 from ..kernels.combinatorics.shapes import dimension
 from ..runtime.arguments import read_choice, read_letters
 from ..runtime.stored import Stored
 from ..runtime.tasks import Folder
 from .elements import GroupRingElement
 from .holdings import arithmetic
-from .holdings.central_sums import extended
-from .holdings.holding import CharacterSum, TermSum
+from .holdings.holding import TermSum
 from .idempotents.decomposition import decompose_in_blocks
 from .idempotents.generators import ideal_generator
 from .idempotents.young import decompose_in_group_ring, to_group_algebra
 
 
-class SymmetryOperator(Stored, GroupRingElement):
+class SymmetryOperator(Stored, GroupRingElement, HasBlocks):
     """
     An element of :class:`SymmetryOperators`, held as a sum of permutations or as Fourier blocks.
 
@@ -84,11 +77,7 @@ class SymmetryOperator(Stored, GroupRingElement):
         degree = read_degree(N)
         if degree < self._holding.degree:
             raise ValueError(f"an operator on {self._holding.degree} sites cannot be extended to fewer, {degree}")
-        if central := extended(self._holding, degree):
-            return self.parent()._wrap(central)
-        terms = self._holding.terms
-        images = np.hstack([terms.images, np.tile(np.arange(terms.degree, degree), (len(terms), 1))])
-        return self.parent()._wrap(TermSum(Terms(terms.field, images, terms.numerators, terms.denominator)))
+        return self.parent()._wrap(self._holding.placed(np.arange(self._holding.degree), degree))
 
     def subs(self, *arguments: Any, **named: Any) -> "SymmetryOperator":
         """
@@ -138,7 +127,7 @@ class SymmetryOperator(Stored, GroupRingElement):
             sage: (CyclotomicField(4).gen() * SymmetryOperators(3)([2, 3, 1])).adjoint()
             -zeta4*[3, 1, 2]
         """
-        return self.star().conjugate()
+        return self._like(self._holding.adjoint())
 
     def has_property_S(self) -> bool:
         """
@@ -306,16 +295,12 @@ class SymmetryOperator(Stored, GroupRingElement):
         rows = None if K is None else read_letters(K)
         read_choice(algorithm, "algorithm", ("blocks", "young"))
         fields.require_ranks(self.base_ring(), "a decomposition")
-        if not isinstance(self._holding, CharacterSum):
-            for holds, fault in (
-                (self.is_idempotent, "is not idempotent"),
-                (self.has_property_S, "lacks (S)"),
-            ):
-                if not holds():
-                    raise ValueError(
-                        f"decompose needs an idempotent with property (S), and this operator {fault}; "
-                        "self_adjoint_generator() gives the one that generates the same right ideal"
-                    )
+        if not self._holding.character and not (self.is_idempotent() and self.has_property_S()):
+            fault = "lacks (S)" if self.is_idempotent() else "is not idempotent"
+            raise ValueError(
+                f"decompose needs an idempotent with property (S), and this operator {fault}; "
+                "self_adjoint_generator() gives the one that generates the same right ideal"
+            )
         if algorithm == "blocks":
             return [self._like(part) for part in decompose_in_blocks(self._holding, rows, executor, checkpoint)]
         if executor is not None or checkpoint is not None:

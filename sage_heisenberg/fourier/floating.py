@@ -15,7 +15,7 @@ from ..kernels.fourier import clausen
 from ..runtime.arguments import brief
 from ..runtime.limits import require_memory
 from .block_tables import BlockTable, form_of
-from .forms import check_block_size, convert_array, read_form
+from .forms import HasBlocks, check_block_size, convert_array, read_form
 
 
 def fft(
@@ -104,7 +104,7 @@ def ifft(blocks: Mapping[Any, Any], form: str | None = None) -> np.ndarray:
 
 
 def _as_array(values: Any) -> np.ndarray:
-    if hasattr(values, "has_property_S"):
+    if isinstance(values, HasBlocks):
         raise TypeError("expected an array, not an operator; use its fourier(), or pass its to_vector()")
     if isinstance(values, Matrix | Vector):
         _require_complex(values.base_ring())

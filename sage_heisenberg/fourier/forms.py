@@ -1,5 +1,6 @@
 """Passing between the seminormal form, in which all blocks are held, and the three that users see."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, Protocol
 
@@ -24,6 +25,12 @@ class Basis(Protocol):
 
 
 Form = str | Basis
+
+
+class HasBlocks:
+    """The base by which this layer knows an operator."""
+
+    block: Callable[..., Any]
 
 
 def read_form(form: Any) -> str:

@@ -28,6 +28,7 @@ from ..kernels.fourier.lexicographic import Arithmetic, ModularArithmetic
 from ..runtime.arguments import brief, counted, read_choice, read_integer
 from ..runtime.limits import require_memory
 from ..runtime.stored import Stored
+from .forms import HasBlocks
 from .permutation_matrices import coefficient_matrix, permutation_matrices, require_table
 from .sage_bases import is_sage_representation, sage_basis
 
@@ -253,7 +254,7 @@ class PermutationBasis(SageObject, Stored, Sequence):
             sage: sum(c * A(p) for c, p in zip(alpha, P)) * A.central_idempotent([2, 1]) == y
             True
         """
-        if not hasattr(operator, "has_property_S"):
+        if not isinstance(operator, HasBlocks):
             raise TypeError(f"coordinates needs a symmetry operator, not {brief(operator)}")
         require_table(self._shape)
         block = FieldMatrix.read(operator.block(self._shape))

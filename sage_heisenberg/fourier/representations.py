@@ -24,7 +24,7 @@ from ..kernels.fourier.rotations import apply_permutation
 from ..runtime.arguments import read_choice, read_integer
 from ..runtime.stored import Stored
 from . import seminormal
-from .forms import Form, read_block, read_form, to_form
+from .forms import Form, HasBlocks, read_block, read_form, to_form
 from .natural import natural_basis_change, natural_order, row_words
 from .permutation_bases import PermutationBasis, permutation_basis
 from .permutation_matrices import coefficient_matrix, permutation_matrices, require_table
@@ -94,7 +94,7 @@ class YoungRepresentation(Stored, UniqueRepresentation, SageObject):
         return f"D_{{{format_shape(self._shape)}}}"
 
     def __call__(self, element: Any) -> Matrix:
-        if hasattr(element, "has_property_S"):
+        if isinstance(element, HasBlocks):
             if isinstance(self._form, str):
                 return element.block(self._shape, self._form, self._exact)
             return to_form(self._shape, FieldMatrix.read(element.block(self._shape)), self._form, exact=True).to_sage()

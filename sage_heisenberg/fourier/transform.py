@@ -12,6 +12,8 @@ from ..exact.fields import Field
 from ..exact.long_matrices import LongMatrix
 from ..exact.matrices import FieldMatrix
 from ..groups.characters import Character
+from ..groups.conjugacy import conjugacy_classes
+from ..groups.finite_groups import FiniteGroup
 from ..kernels.arithmetic.modular import residues
 from ..kernels.combinatorics.permutation_rows import transposition
 from ..kernels.combinatorics.shapes import Shape, dimension
@@ -77,6 +79,11 @@ def inverse_transform(degree: int, field: Field, blocks: Mapping[Shape, FieldMat
     return Terms.from_dense(field, degree, *fields.coordinates(field, values))
 
 
+def permutations_in_average(group: FiniteGroup, coordinates: int = 1) -> int:
+    """Estimate the cost of a block by classes, as a number of elements that are summed one by one."""
+    return 4 * sum(map(len, group.transversals)) * coordinates + 2 * len(conjugacy_classes(group).sizes)
+
+
 def character_block(character: Character, shape: Shape) -> LongMatrix:
     """Return the block of a character idempotent; over the real subfield where ``lowered`` would move it there.
 
@@ -104,18 +111,12 @@ def character_block(character: Character, shape: Shape) -> LongMatrix:
         averages = [sum_of_conjugates(shape, group.transversals, m, prime) if m.any() else m for m in members]
         return {shape: np.array(averages)}
 
-    averaged = 2 * sum(map(len, group.transversals)) * numerators.shape[1] + len(classes.sizes)
-    if group.order <= 2 * averaged:
+    if group.order <= permutations_in_average(group, numerators.shape[1]):
         (digits,) = lift_digits([shape], norm, by_elements)
     else:
         (digits,) = lift_digits([shape], norm * group.order, by_classes)
         denominator *= group.order
     return LongMatrix(values.field, digits, denominator * group.order * entry_denominator(shape))
-
-
-def character_block_by_classes(character: Character, shape: Shape) -> FieldMatrix:
-    """Return the block of a character idempotent over the character's field, however large its group is."""
-    return character_block(character, shape).to_field_matrix().raised(character._field)
 
 
 def block_of_young_subgroup(shape: Shape, counts: tuple[int, ...]) -> FieldMatrix:

@@ -80,7 +80,7 @@ class Character(SageObject, Stored):
     @cached_property
     def _coordinates(self) -> np.ndarray:
         """Integers [class, coordinate] in the power basis of the field."""
-        return (self._powers @ _roots_of_unity(self._powers.shape[1])).astype(object)
+        return (self._powers @ roots_of_unity(self._powers.shape[1])).astype(object)
 
     @cached_property
     def _values(self) -> list[fields.Scalar]:
@@ -221,7 +221,7 @@ CharacterLike: TypeAlias = Character | str | Partition | Vector | Sequence | Gap
 
 
 @lru_cache(maxsize=64)
-def _roots_of_unity(conductor: int) -> np.ndarray:
+def roots_of_unity(conductor: int) -> np.ndarray:
     field = fields.cyclotomic_field(conductor)
     return fields.coordinates(field, [field.gen() ** power for power in range(conductor)])[0].astype(np.int64)
 

@@ -4,7 +4,8 @@ from ..actions.spins.space import SpinSpace
 from ..actions.spins.states import SpinState
 from ..actions.spins.symmetry_classes import SymmetryClass
 from ..algebra.holdings.blocks import DenseBlock, ProjectionBlock, ScalarBlock, ThinBlock
-from ..algebra.holdings.holding import BlockSum, CharacterSum, TermSum
+from ..algebra.holdings.central_sums import character_sum
+from ..algebra.holdings.holding import BlockSum, TermSum
 from ..algebra.idempotents.commutation import CommutationSymmetry
 from ..algebra.subgroups.subgroup_classes import SubgroupClass
 
@@ -15,7 +16,7 @@ FORMER_OPERATORS = {
     "algebra.blocks.ThinBlock": ThinBlock,
     "algebra.commutation.CommutationSymmetry": CommutationSymmetry,
     "algebra.holdings.BlockSum": BlockSum,
-    "algebra.holdings.CharacterSum": CharacterSum,
+    "algebra.holdings.CharacterSum": character_sum,
     "algebra.holdings.TermSum": TermSum,
     "algebra.subgroup_classes.SubgroupClass": SubgroupClass,
     "spins.space.SpinSpace": SpinSpace,

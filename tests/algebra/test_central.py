@@ -11,7 +11,6 @@ from sage.rings.rational_field import QQ
 
 from sage_heisenberg import SpinSpace, SymmetryOperators, load_result, save_result
 from sage_heisenberg.algebra.holdings import central_sums as central
-from sage_heisenberg.algebra.holdings import holding as holdings
 
 A = SymmetryOperators(5)
 GROUPS = ["(1,2,3),(2,3,4)", "(1,2)(3,4),(1,3)(2,4)", "(1,2,3)", "(1,2)", "dihedral", "trivial"]
@@ -43,6 +42,7 @@ def test_groups_too_large_to_list_go_through_blocks(monkeypatch, tmp_path):
     e, f = A.character_idempotents("(1,2,3),(2,3,4)")[1:3]
     expected = listed(3 - 2 * e + f)
     monkeypatch.setattr(central, "LISTED_ORDER", 0)
+    monkeypatch.setattr(central.CentralSum, "_transforms_terms", lambda self, shapes: False)
     a = 3 - 2 * e + f
     save_result(a, tmp_path / "a.json")
     assert a.fourier() == expected.fourier() and load_result(tmp_path / "a.json") == expected
@@ -62,9 +62,8 @@ def nothing_is_expanded(monkeypatch):
     def refuse(*arguments):
         raise AssertionError("an idempotent was expanded")
 
-    for kind in (holdings.CharacterSum, central.CentralSum):
-        monkeypatch.setattr(kind, "terms", property(refuse))
-        monkeypatch.setattr(kind, "_compute_blocks", refuse)
+    monkeypatch.setattr(central.CentralSum, "terms", property(refuse))
+    monkeypatch.setattr(central.CentralSum, "_compute_blocks", refuse)
 
 
 def test_the_mathieu_group(nothing_is_expanded):

@@ -11,7 +11,7 @@ from sage.rings.real_double import RDF
 
 from sage_heisenberg import SymmetryOperators, YoungRepresentation, fft, ifft
 from sage_heisenberg.algebra.holdings.holding import TermSum
-from sage_heisenberg.fourier.transform import character_block_by_classes
+from sage_heisenberg.fourier.transform import character_block
 
 from oracles import all_permutations, compose, natural_matrix, random_operator, sage_product
 
@@ -72,7 +72,7 @@ def test_class_averages_agree_with_the_sum_over_the_group(G):
     A = SymmetryOperators(7)
     for chi in A.characters(G):
         listed = TermSum(A.character_idempotent(G, chi)._holding.terms).blocks([(4, 2, 1)])
-        found = character_block_by_classes(chi, (4, 2, 1))
+        found = character_block(chi, (4, 2, 1)).to_field_matrix().raised(chi._field)
         assert found == listed[4, 2, 1].dense() if listed else not found
 
 

@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from sage.rings.rational_field import QQ
 
-from ...algebra.holdings.holding import CharacterSum, Holding
+from ...algebra.holdings.holding import MOVED_WORD, Holding
 from ...exact import fields
 from ...exact.elimination import skeleton, triangularise
 from ...exact.fields import Scalar
@@ -21,6 +21,7 @@ from ...fourier.integer_transform import lift_blocks
 from ...fourier.seminormal import invariant_weights
 from ...fourier.terms import Terms
 from ...fourier.transform import block_of_young_subgroup
+from ...groups.characters import Character
 from ...kernels.arithmetic.modular import largest, residues
 from ...kernels.combinatorics.permutation_rows import inverse, transposition
 from ...kernels.combinatorics.shapes import Shape, count_words, dimension
@@ -31,7 +32,8 @@ from ...runtime.limits import require_memory
 Word = tuple[int, ...]  # letters counted from 0
 Amplitudes = dict[Word, Scalar]
 _EXPANDED_DEGREE = 5
-_MOVED_WORDS = 2_000_000  # moving this many words term by term takes about a second
+# So few words do not repay the tables of the blocks; from so many on, both ways grow with their number.
+_FEW_WORDS, _MANY_WORDS = 10, 400
 
 
 def rearrangements(sorted_word: Word) -> list[Word]:
@@ -50,15 +52,16 @@ def by_sorted_word(amplitudes: Amplitudes) -> dict[Word, Amplitudes]:
     return components
 
 
-def _uses_terms(a: Holding) -> bool:
-    return a.degree <= _EXPANDED_DEGREE or (a.is_listed() and len(a.terms) <= 5000) or a.scalar() is not None
+def _uses_terms(a: Holding, words: int = _MANY_WORDS) -> bool:
+    price = 0 if words <= _FEW_WORDS else MOVED_WORD * min(words, _MANY_WORDS)
+    return a.degree <= _EXPANDED_DEGREE or a.is_short(price) or a.scalar() is not None
 
 
 def act(a: Holding, amplitudes: Amplitudes) -> Amplitudes:
-    if isinstance(a, CharacterSum) and a.character.degree() == 1 and not fields.is_rounded(a.field):
-        return _averaged_over_orbits(a, amplitudes)
+    if a.character and a.character.degree() == 1 and not fields.is_rounded(a.field):
+        return _averaged_over_orbits(a.character, a.field, amplitudes)
     total: Amplitudes = defaultdict(a.field.zero)
-    if _uses_terms(a) or (a.is_listed() and len(amplitudes) <= max(10, _MOVED_WORDS // len(a.terms))):
+    if _uses_terms(a, len(amplitudes)):
         for word, amplitude in amplitudes.items():
             for image, value in _orbit_sum(a.terms, word):
                 total[image] += amplitude * value
@@ -71,15 +74,15 @@ def act(a: Holding, amplitudes: Amplitudes) -> Amplitudes:
     return total
 
 
-def _averaged_over_orbits(e: CharacterSum, amplitudes: Amplitudes) -> Amplitudes:
+def _averaged_over_orbits(chi: Character, field: fields.Field, amplitudes: Amplitudes) -> Amplitudes:
     """Apply the idempotent of a character of degree 1, which needs the orbits of the words but not the group."""
-    moves = [(inverse(g), e.field(e.character._value(g))) for g in e.character._group.generators]
+    moves = [(inverse(g), field(chi._value(g))) for g in chi._group.generators]
     total: Amplitudes = {}
     for start in amplitudes:
         if start not in total:
-            phases, survives = _orbit_phases(start, moves, e.field.one())
+            phases, survives = _orbit_phases(start, moves, field.one())
             overlap = sum(amplitudes[word] * fields.conjugate(phases[word]) for word in phases.keys() & amplitudes)
-            mean = overlap / len(phases) if survives else e.field.zero()
+            mean = overlap / len(phases) if survives else field.zero()
             total |= {word: mean * phase for word, phase in phases.items()}
     return total
 

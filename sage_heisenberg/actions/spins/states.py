@@ -155,7 +155,7 @@ class SpinState(Stored, ModuleElement):
             sage: (V.ket([1, 2, 1]) - V.ket([2, 1, 1])).commutation_symmetry()
             Commutation symmetry with (1,2) -> -1
         """
-        self._require_exact()
+        fields.require_ranks(self.base_ring(), "a state's symmetry")
         if not self:
             raise ValueError("the zero state has every commutation symmetry, so none is the largest")
         return largest_commutation_symmetry(self.parent()._degree, self._amplitudes)
@@ -172,10 +172,5 @@ class SpinState(Stored, ModuleElement):
             sage: e * u == u, e.is_primitive(), V.symmetry_class(e).dimension()
             (True, True, 2)
         """
-        self._require_exact()
+        fields.require_ranks(self.base_ring(), "a state's symmetry")
         return smallest_class_idempotent(self.parent()._degree, self.base_ring(), self._amplitudes)
-
-    def _require_exact(self) -> None:
-        fields.require_numbers(self.base_ring(), "a state's symmetry")
-        if fields.is_floating(self.base_ring()):
-            raise ValueError("floating point cannot decide a state's symmetry; give exact amplitudes")

@@ -14,8 +14,8 @@ from ...fourier.terms import Terms
 from ...groups.permutations import list_shapes
 from ...kernels.combinatorics.shapes import Shape, dimension, format_shape
 from .blocks import Block, DenseBlock, ScalarBlock
-from .central_sums import CentralSum, absorbed, as_central, combined, scaled
-from .holding import BlockSum, CharacterSum, Holding, TermSum
+from .central_sums import absorbed, combined
+from .holding import PYTHON_STEP, BlockSum, Holding, TermSum, scalar_sum
 
 # Estimates: what a transform costs at all, for each of its N! coefficients, and for one block term by term.
 _PRODUCTS_PER_TRANSFORM, _PRODUCTS_PER_COEFFICIENT, _ENTRIES_PER_PRODUCT = 30_000, 8, 6
@@ -30,7 +30,7 @@ def _without_noise(operation: Callable[[Holding, Holding], Holding], size: Calla
         if fields.is_rounded(a.field):
             norms = [fields.magnitude(holding.norm_squared()) for holding in (result, a, b)]
             if norms[0] < 1e-28 * size(norms[1], norms[2]) < inf:
-                return TermSum(Terms.from_pairs(a.field, a.degree, []))
+                return scalar_sum(a.degree, a.field, 0)
         return result
 
     return cleaned
@@ -42,7 +42,7 @@ def _add(a: Holding, b: Holding) -> Holding:
     if central := combined(a, b, operator.add):
         return central
     if a.is_listed() and b.is_listed():
-        return TermSum(a.terms + b.terms, _only_shape(a) if _only_shape(a) == _only_shape(b) else None)
+        return TermSum(a.terms + b.terms, a.only_shape if a.only_shape == b.only_shape else None)
     blocks = a.all_blocks()
     for shape, block in b.all_blocks().items():
         blocks[shape] = blocks[shape] + block if shape in blocks else block
@@ -60,14 +60,14 @@ def _cost_of_blocks(a: Terms, b: Terms, only_shape: Shape | None) -> int:
 def _multiply(a: Holding, b: Holding) -> Holding:
     for factor, other in ((a, b), (b, a)):
         if (scalar := factor.scalar()) is not None:
-            return scaled(other, scalar)
+            return other.times(scalar)
     if central := combined(a, b, operator.mul) or absorbed(a, b) or absorbed(b, a):
         return central
     if a.is_listed() and b.is_listed():
-        shape = _only_shape(a) or _only_shape(b)
+        shape = a.only_shape or b.only_shape
         if len(a.terms) * len(b.terms) * fields.degree(a.field) <= _cost_of_blocks(a.terms, b.terms, shape):
             return TermSum(a.terms * b.terms, shape)
-    narrow, wide = sorted((a, b), key=_vagueness)
+    narrow, wide = sorted((a, b), key=lambda holding: holding.vagueness)
     shapes = list(wide.blocks(narrow.support()))
     left, right = a.blocks(shapes), b.blocks(shapes)
     return BlockSum(a.degree, a.field, (left[s] * right[s] for s in left if s in right))
@@ -77,16 +77,7 @@ add, multiply = _without_noise(_add, max), _without_noise(_multiply, operator.mu
 
 
 def subtract(a: Holding, b: Holding) -> Holding:
-    return add(a, scaled(b, -1))
-
-
-def _only_shape(a: Holding) -> Shape | None:
-    return a.only_shape if isinstance(a, TermSum) else None
-
-
-def _vagueness(holding: Holding) -> int:
-    """Rank holdings by how little they know about which of their blocks vanish."""
-    return 0 if _only_shape(holding) else [BlockSum, CharacterSum, CentralSum, TermSum].index(type(holding))
+    return add(a, b.times(-1))
 
 
 def negligible(norm_squared: Scalar, beside: Scalar) -> bool:
@@ -103,17 +94,14 @@ def equal(a: Holding, b: Holding) -> bool:
         return negligible(subtract(a, b).norm_squared(), a.norm_squared())
     if difference := combined(a, b, operator.sub):
         return difference.scalar() == 0
-    if (as_central(a) or as_central(b)) and a.norm_squared() != b.norm_squared():
+    if (a.central or b.central) and a.norm_squared() != b.norm_squared():
         return False
     if a.is_listed() and b.is_listed():
         return len(a.terms) == len(b.terms) and not len(a.terms + b.terms.times(-1))
-    narrow, wide = sorted((a, b), key=_vagueness)
+    narrow, wide = sorted((a, b), key=lambda holding: holding.vagueness)
     shapes = narrow.support()
-    if isinstance(wide, TermSum):
-        # With equal norms, agreement on these shapes leaves nothing for the others.
-        if wide.norm_squared() != narrow.norm_squared():
-            return False
-    elif wide.support() != shapes:
+    # With equal norms, agreement on these shapes leaves nothing for the others.
+    if wide.support() != shapes if wide.knows_support else wide.norm_squared() != narrow.norm_squared():
         return False
     ours, theirs = narrow.blocks(shapes), wide.blocks(shapes)
     return ours.keys() == theirs.keys() and all(ours[shape].equals(theirs[shape]) for shape in ours)
@@ -121,7 +109,7 @@ def equal(a: Holding, b: Holding) -> bool:
 
 def fingerprint(a: Holding) -> Scalar:
     """Return a rational number that depends neither on how ``a`` is held nor on its field; c for c · 1."""
-    value = a.coefficient(tuple(range(a.degree)))
+    value = a.identity_coefficient()
     if 1 < a.degree <= _FINGERPRINTED_DEGREE:
         # This block is small, and tells all permutations apart.
         shape, size = (a.degree - 1, 1), a.degree - 1
@@ -136,31 +124,22 @@ def fingerprint(a: Holding) -> Scalar:
 
 def occurring_shapes(a: Holding, rows: int | None = None, beside: Holding | None = None) -> list[Shape]:
     """Return the shapes with a non-zero block; in floating point, one that is not rounding noise."""
-    if isinstance(a, CharacterSum) or (isinstance(a, CentralSum) and not fields.is_rounded(a.field)):
-        return a.support(rows)
-    blocks = a.all_blocks(rows)
-    if not fields.is_rounded(a.field):
-        return list(blocks)
+    if a.character or not fields.is_rounded(a.field):
+        return a.support(rows) if a.knows_support else list(a.all_blocks(rows))
     whole = (beside or a).norm_squared() * factorial(a.degree)
-    return [s for s, block in blocks.items() if not negligible(block.norm_squared() * dimension(s), whole)]
+    return [s for s, block in a.all_blocks(rows).items() if not negligible(block.norm_squared() * dimension(s), whole)]
 
 
 def lies_in_shapes(a: Holding, shapes: list[Shape]) -> bool:
     """Return whether all other blocks vanish. For a sum of terms, its norm shows that without them."""
-    if not isinstance(a, TermSum) or a.only_shape:
+    if a.knows_support:
         return set(a.support()) <= set(shapes)
     return BlockSum(a.degree, a.field, a.blocks(shapes).values()).norm_squared() == a.norm_squared()
 
 
-def _traced_shapes(a: Holding) -> list[Shape]:
-    """Return the shapes whose traces may be non-zero. Unlike ``support``, this asks no room for their blocks."""
-    return list_shapes(a.degree) if isinstance(a, TermSum) and not a.only_shape else a.support()
-
-
-def ranks(e: Holding) -> dict[Shape, int]:
+def ranks(e: Holding, rows: int | None = None) -> dict[Shape, int]:
     """Return the non-zero ranks of the blocks of an idempotent, which are its traces."""
-    found = {shape: int(fields.QQ(e.trace(shape))) for shape in _traced_shapes(e)}
-    return {shape: rank for shape, rank in found.items() if rank}
+    return {shape: rank for shape in e.possible_shapes(rows) if (rank := int(fields.QQ(e.trace(shape))))}
 
 
 def substituted(a: Holding, *arguments: Any, **named: Any) -> Holding:
@@ -178,28 +157,27 @@ def substituted(a: Holding, *arguments: Any, **named: Any) -> Holding:
 
 def vanishes_on_spins(a: Holding, letters: int, beside: Holding) -> bool:
     """Return whether ``a`` lies in the ideal J₀."""
-    if (as_central(a) or (a.is_listed() and len(a.terms) <= 200)) and not fields.is_rounded(a.field):
-        return multiply(a, a.star().conjugate()).spin_trace(letters) == 0
+    if (a.central or (a.is_listed() and a.is_short(PYTHON_STEP * a.length()))) and not fields.is_rounded(a.field):
+        return multiply(a, a.adjoint()).spin_trace(letters) == 0
     return not occurring_shapes(a, letters, beside)
 
 
 def has_total_trace_one(a: Holding) -> bool:
     """Return whether the traces of the blocks add up to 1, supposing that they are ranks."""
     # N! times the coefficient of 1 is Σ d · rank, and no d is above √N!: that spares listing the shapes.
-    order, unit = factorial(a.degree), a.coefficient(tuple(range(a.degree)))
+    order, unit = factorial(a.degree), a.identity_coefficient()
     if not unit or fields.magnitude(unit * isqrt(order)) > 1.5:
         return False
-    shapes = _traced_shapes(a)
-    return fields.magnitude(sum(map(a.trace, shapes), -a.field.one())) < 0.5
+    return fields.magnitude(sum(map(a.trace, a.possible_shapes()), -a.field.one())) < 0.5
 
 
 def invert(a: Holding) -> Holding:
     if a.scalar() == 0:
         raise ZeroDivisionError("division of a symmetry operator by zero")
-    if a.is_listed() and not as_central(a) and len(a.terms) == 1 and (value := a.terms.values()[0]).is_unit():
+    if a.is_listed() and a.length() == 1 and (value := a.terms.values()[0]).is_unit():
         return a.star().times(a.field(~(value**2)))
     fields.require_numbers(a.field, "an inverse")
-    if central := as_central(a):
+    if central := a.central:
         if not central.rest or not all(central.weights.values()):
             raise ZeroDivisionError("the operator is not invertible: it is singular on a character idempotent")
         return central.with_weights(operator.invert)

@@ -6,11 +6,15 @@ and never visit the elements of the group.
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from math import factorial
+
+import numpy as np
 
 from ...exact import fields
 from ...exact.fields import Field, Scalar
 from ...fourier.parameters import blocks_of_terms
 from ...fourier.terms import Terms
+from ...fourier.transform import character_block, permutations_in_average
 from ...groups.characters import Character
 from ...groups.conjugacy import conjugacy_classes
 from ...groups.finite_groups import FiniteGroup
@@ -18,9 +22,11 @@ from ...groups.permutations import list_shapes
 from ...kernels.combinatorics.permutation_rows import Images, inverse
 from ...kernels.combinatorics.shapes import Shape, dimension
 from .blocks import Block, DenseBlock, ScalarBlock
-from .holding import LISTED_ORDER, CharacterSum, Holding, TermSum, scalar_sum
+from .holding import SLOW_CALL, Holding, scalar_sum
 
-_TESTED_TERMS = 200  # GAP is asked whether each lies in the group
+LISTED_ORDER = 50_000  # beyond this, arithmetic goes through the blocks
+# An entry of a block costs about as much by classes as 20 coefficients do in the FFT, which fits up to 11 sites.
+_COEFFICIENTS_PER_ENTRY, _TRANSFORMED_DEGREE = 20, 11
 
 
 class CentralSum(Holding):
@@ -32,6 +38,12 @@ class CentralSum(Holding):
     def __init__(self, group: FiniteGroup, field: Field, weights: Mapping[Character, Scalar], rest: Scalar) -> None:
         super().__init__(group.degree, field)
         self.group, self.weights, self.rest = group, weights, rest
+        self.character = next(iter(weights)) if not rest and list(weights.values()) == [1] else None
+        self.vagueness = 1 if self.character else 2
+
+    @property
+    def central(self) -> "CentralSum":  # type: ignore[override]
+        return self
 
     def _linear(self, of_one: Scalar, of_idempotent: Callable[[Character], Scalar]) -> Scalar:
         """Evaluate a linear function, given its values on 1 and on each e_χ."""
@@ -51,27 +63,40 @@ class CentralSum(Holding):
     def is_listed(self) -> bool:
         return self.group.order <= LISTED_ORDER
 
+    def scalar(self) -> Scalar | None:
+        return self.field.one() if self.group.order == 1 else None
+
     def length(self) -> int:
         return sum(size for k, size in enumerate(conjugacy_classes(self.group).sizes) if self._on_class(k))
 
-    def _occurs(self, shape: Shape) -> bool:
+    def _weights_in(self, shape: Shape) -> list[Scalar]:
+        """Return the eigenvalues of a block."""
         ranks = {chi: chi._rank(shape) for chi in self.weights}
-        if self.rest and sum(ranks.values()) < dimension(shape):
-            return True
-        return any(rank and self.weights[chi] for chi, rank in ranks.items())
+        others = [self.rest] if sum(ranks.values()) < dimension(shape) else []
+        return [self.weights[chi] for chi, rank in ranks.items() if rank] + others
 
     def support(self, rows: int | None = None) -> list[Shape]:
-        return list(filter(self._occurs, list_shapes(self.degree, rows)))
+        return [shape for shape in list_shapes(self.degree, rows) if any(self._weights_in(shape))]
 
     def _compute_blocks(self, shapes: list[Shape]) -> dict[Shape, Block]:
-        shapes = list(filter(self._occurs, shapes))
-        if self.is_listed():
-            return {s: DenseBlock(s, matrix) for s, matrix in blocks_of_terms(self.terms, shapes).items()}
-        blocks: dict[Shape, Block] = {shape: ScalarBlock(shape, self.rest) for shape in shapes}
-        for chi, weight in self.weights.items():
-            for shape, block in CharacterSum(chi, self.field).blocks(shapes).items():
-                blocks[shape] += block.times(weight - self.rest)
+        found = {shape: self._weights_in(shape) for shape in shapes}
+        blocks: dict[Shape, Block] = {s: ScalarBlock(s, found[s][0]) for s in shapes if len(found[s]) == 1}
+        proper = [shape for shape in shapes if shape not in blocks]
+        if proper and self._transforms_terms(proper):
+            return blocks | {s: DenseBlock(s, matrix) for s, matrix in blocks_of_terms(self.terms, proper).items()}
+        for shape in proper:
+            blocks[shape] = ScalarBlock(shape, self.rest)
+            for chi in (chi for chi in self.weights if chi._rank(shape)):
+                matrix = character_block(chi, shape).to_field_matrix().raised(chi._field).over(self.field)
+                blocks[shape] += DenseBlock(shape, matrix).times(self.weights[chi] - self.rest)
         return blocks
+
+    def _transforms_terms(self, shapes: list[Shape]) -> bool:
+        """Return whether listing the group is cheaper than averaging each character's classes."""
+        entries = len(self.weights) * sum(dimension(shape) ** 2 for shape in shapes)
+        if self.degree <= _TRANSFORMED_DEGREE and entries * _COEFFICIENTS_PER_ENTRY > factorial(self.degree):
+            return True
+        return self.group.order <= len(self.weights) * permutations_in_average(self.group)
 
     def coefficient(self, permutation: Images) -> Scalar:
         if permutation not in self.group:
@@ -95,24 +120,30 @@ class CentralSum(Holding):
         return central_sum(self.group, self.field if field is None else field, weights, function(self.rest))
 
     def over(self, field: Field) -> Holding:
-        if field is self.field or not field.has_coerce_map_from(self.field):
+        if field is self.field or not all(field.has_coerce_map_from(chi._field) for chi in self.weights):
             return super().over(field)
         return self.with_weights(field, field)
 
     def times(self, scalar: Scalar) -> Holding:
-        return self.with_weights(lambda weight: weight * self.field(scalar))
+        return self if scalar == 1 else self.with_weights(lambda weight: weight * self.field(scalar))
 
     def star(self) -> Holding:
         weights = {chi.conjugate(): weight for chi, weight in self.weights.items()}
-        return central_sum(self.group, self.field, weights, self.rest)
+        return self if weights == self.weights else central_sum(self.group, self.field, weights, self.rest)
 
     def conjugate(self) -> Holding:
         return self.with_weights(fields.conjugate).star()
 
+    def placed(self, sites: np.ndarray, degree: int) -> Holding:
+        if sites[-1] >= self.degree:
+            return super().placed(sites, degree)
+        weights = {chi._extended(degree): weight for chi, weight in self.weights.items()}
+        return central_sum(next(iter(weights))._group, self.field, weights, self.rest)
+
 
 def character_sum(character: Character, field: Field) -> Holding:
     """Return the idempotent of an irreducible character, whose group may be far too large to list."""
-    return CharacterSum(character, field)
+    return CentralSum(character._group, field, {character: field.one()}, field.zero())
 
 
 def central_sum(group: FiniteGroup, field: Field, weights: Mapping[Character, Scalar], rest: Scalar) -> Holding:
@@ -120,35 +151,12 @@ def central_sum(group: FiniteGroup, field: Field, weights: Mapping[Character, Sc
     if len(weights) == len(conjugacy_classes(group).sizes):
         rest = field.zero() if not all(weights.values()) else next(iter(weights.values()))
     weights = {chi: weight for chi, weight in weights.items() if weight != rest}
-    if not weights:
-        return scalar_sum(group.degree, field, rest)
-    if not rest and list(weights.values()) == [1]:
-        return CharacterSum(next(iter(weights)), field)
-    return CentralSum(group, field, weights, rest)
-
-
-def as_central(a: Holding) -> CentralSum | None:
-    if isinstance(a, CharacterSum) and a.character._group.order > 1:
-        return CentralSum(a.character._group, a.field, {a.character: a.field.one()}, a.field.zero())
-    return a if isinstance(a, CentralSum) else None
-
-
-def scaled(a: Holding, scalar: Scalar) -> Holding:
-    return a if scalar == 1 else (as_central(a) or a).times(scalar)
-
-
-def extended(a: Holding, degree: int) -> Holding | None:
-    """Return an operator from the centre of a group on more sites."""
-    central = as_central(a)
-    if central is None:
-        return None
-    weights = {chi._extended(degree): weight for chi, weight in central.weights.items()}
-    return central_sum(next(iter(weights))._group, a.field, weights, central.rest)
+    return CentralSum(group, field, weights, rest) if weights else scalar_sum(group.degree, field, rest)
 
 
 def combined(a: Holding, b: Holding, operation: Callable[[Scalar, Scalar], Scalar]) -> Holding | None:
     """Apply an operation weight by weight, if both operands are held in the centre of one group."""
-    first, second = as_central(a), as_central(b)
+    first, second = a.central, b.central
     if first and (scalar := b.scalar()) is not None:
         return first.with_weights(lambda weight: operation(weight, scalar))
     if second and (scalar := a.scalar()) is not None:
@@ -164,14 +172,14 @@ def combined(a: Holding, b: Holding, operation: Callable[[Scalar, Scalar], Scala
 
 def absorbed(e: Holding, a: Holding) -> Holding | None:
     """Return e · a = a · e, if e belongs to a character of degree 1 and a is seen to lie in the ring of its group."""
-    central, other = as_central(e), as_central(a)
+    central, other = e.central, a.central
     if not central or central.rest or [chi.degree() for chi in central.weights] != [1]:
         return None
     (chi,) = central.weights
     if other and all(g in central.group for g in other.group.generators):
         weights = (weight for psi, weight in other.weights.items() if _restricts_to(chi, psi))
         return central.times(next(weights, other.rest))
-    if isinstance(a, TermSum) and len(a.terms) <= _TESTED_TERMS:
+    if not other and a.is_short(SLOW_CALL):
         pairs = list(a.terms.pairs())
         if all(g in central.group for g, _ in pairs):
             return central.times(sum(value * e.field(chi._value(inverse(g))) for g, value in pairs))

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from math import factorial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from ...exact.fields import Field, Scalar
 from ...fourier.parameters import blocks_of_terms, terms_of_blocks
 from ...fourier.permutation_matrices import permutation_matrices
 from ...fourier.terms import Terms, require_dense
-from ...fourier.transform import character_block_by_classes
 from ...groups.characters import Character
 from ...groups.permutations import list_shapes
 from ...groups.symmetric_characters import symmetric_character
@@ -20,11 +19,24 @@ from ...kernels.combinatorics.permutation_rows import Images, cycle_type, invers
 from ...kernels.combinatorics.shapes import Shape, dimension, multiplet_size
 from .blocks import Block, DenseBlock, ScalarBlock, trace_of_product
 
-LISTED_ORDER = 50_000  # beyond this, arithmetic on a character idempotent goes through its blocks
+if TYPE_CHECKING:
+    from .central_sums import CentralSum
+
 EXPANDED_DEGREE = 7  # up to here, all coefficients cost little more than one
+# A sum is short for a job if going term by term takes at most a few seconds. Prices count products of two terms.
+_SHORT_WORK = 10_000_000
+MOVED_WORD, PYTHON_STEP, ENCODED_TERM, SLOW_CALL = 5, 100, 1000, 50_000  # the last asks GAP, or passes over a state
 
 
 class Holding(ABC):
+    """Operations are written against this class. A holding says here what it knows without computing."""
+
+    vagueness = 0  # how dear it is to learn which blocks vanish
+    knows_support = True  # whether all blocks in ``support`` are non-zero
+    only_shape: Shape | None = None  # all other blocks vanish, as those of a Young symmetrizer do
+    central: "CentralSum | None" = None  # itself, if it is held in the centre of a group's ring
+    character: Character | None = None  # the one whose idempotent it is held as
+
     def __init__(self, degree: int, field: Field) -> None:
         self.degree, self.field = degree, field
         self._known: dict[Shape, Block | None] = {}
@@ -72,6 +84,16 @@ class Holding(ABC):
     def length(self) -> int:
         return len(self.terms)
 
+    def is_short(self, price_per_term: int) -> bool:
+        return self.is_listed() and self.length() * price_per_term <= _SHORT_WORK
+
+    def possible_shapes(self, rows: int | None = None) -> list[Shape]:
+        """Return the ``support``, without asking for room for its blocks."""
+        return self.support(rows) if self.knows_support else list_shapes(self.degree, rows)
+
+    def identity_coefficient(self) -> Scalar:
+        return self.coefficient(tuple(range(self.degree)))
+
     def scalar(self) -> Scalar | None:
         """Return c if this is held as c times the identity."""
         return None
@@ -79,7 +101,7 @@ class Holding(ABC):
     def _mapped(self, field: Field, function: Callable[[Any], Any]) -> "Holding":
         """Apply a function that sums of terms and blocks both understand."""
         if self.is_listed():
-            return TermSum(function(self.terms))
+            return TermSum(function(self.terms), self.only_shape)
         return BlockSum(self.degree, field, map(function, self.all_blocks().values()))
 
     def over(self, field: Field) -> "Holding":
@@ -94,13 +116,23 @@ class Holding(ABC):
     def conjugate(self) -> "Holding":
         return self._mapped(self.field, lambda part: part.conjugate())
 
+    def adjoint(self) -> "Holding":
+        return self.star().conjugate()
+
+    def placed(self, sites: np.ndarray, degree: int) -> "Holding":
+        """Return the operator on ``degree`` sites that acts as this one on some ascending ``sites``."""
+        images = np.tile(np.arange(degree), (len(self.terms), 1))
+        images[:, sites] = sites[self.terms.images]
+        return TermSum(Terms(self.field, images, self.terms.numerators, self.terms.denominator))
+
 
 class TermSum(Holding):
-    """A sum of permutations. It may know that its blocks vanish outside one shape, as a Young symmetrizer does."""
+    """A sum of permutations."""
 
     def __init__(self, terms: Terms, only_shape: Shape | None = None) -> None:
         super().__init__(terms.degree, terms.field)
         self._terms, self.only_shape = terms, only_shape
+        self.knows_support, self.vagueness = bool(only_shape), 0 if only_shape else 3
 
     @property
     def terms(self) -> Terms:
@@ -110,7 +142,7 @@ class TermSum(Holding):
         return True
 
     def scalar(self) -> Scalar | None:
-        return self.coefficient(tuple(range(self.degree))) if self.terms.is_scalar() else None
+        return self.identity_coefficient() if self.terms.is_scalar() else None
 
     def support(self, rows: int | None = None) -> list[Shape]:
         if self.only_shape and len(self.terms):
@@ -124,9 +156,6 @@ class TermSum(Holding):
             return {shape: ScalarBlock(shape, value) for shape in shapes}
         shapes = [shape for shape in shapes if self.only_shape in (None, shape)]
         return {shape: DenseBlock(shape, matrix) for shape, matrix in blocks_of_terms(self.terms, shapes).items()}
-
-    def _mapped(self, field: Field, function: Callable[[Any], Any]) -> Holding:
-        return TermSum(function(self.terms), self.only_shape)
 
     def coefficient(self, permutation: Images) -> Scalar:
         return self.terms.coefficient(permutation)
@@ -203,67 +232,3 @@ class BlockSum(Holding):
 
     def spin_trace(self, letters: int) -> Scalar:
         return self.field(sum(self.trace(s) * multiplet_size(s, letters) for s in self.support(letters)))
-
-
-class CharacterSum(Holding):
-    """The idempotent of an irreducible character, whose group may be far too large to list."""
-
-    def __init__(self, character: Character, field: Field) -> None:
-        super().__init__(character._group.degree, field)
-        self.character, self._order = character, character._group.order
-
-    @cached_property
-    def terms(self) -> Terms:
-        members, classes = self.character._classes.members()
-        numerators: np.ndarray = self.character._coordinates * int(self.character.degree())
-        return Terms(self.character._field, members, numerators[classes], self._order).over(self.field)
-
-    def is_listed(self) -> bool:
-        return self._order <= LISTED_ORDER
-
-    def scalar(self) -> Scalar | None:
-        return self.field.one() if self._order == 1 else None
-
-    def length(self) -> int:
-        return sum(size for size, value in zip(self.character._classes.sizes, self.character._values) if value)
-
-    def support(self, rows: int | None = None) -> list[Shape]:
-        return [shape for shape in list_shapes(self.degree, rows) if self.character._rank(shape)]
-
-    def _compute_blocks(self, shapes: list[Shape]) -> dict[Shape, Block]:
-        ranks = {shape: self.character._rank(shape) for shape in shapes}
-        proper = [shape for shape, rank in ranks.items() if 0 < rank < dimension(shape)]
-        averaged = 2 * sum(map(len, self.character._group.transversals)) + len(self.character._classes.sizes)
-        dense_enough = self.degree <= 11 and sum(dimension(s) ** 2 for s in proper) * 20 > factorial(self.degree)
-        if proper and (self._order <= 2 * averaged or dense_enough):
-            matrices = blocks_of_terms(self.terms, proper)
-        else:
-            matrices = {s: character_block_by_classes(self.character, s).over(self.field) for s in proper}
-        blocks: dict[Shape, Block] = {shape: DenseBlock(shape, matrix) for shape, matrix in matrices.items()}
-        return blocks | {s: ScalarBlock(s, self.field.one()) for s, rank in ranks.items() if rank == dimension(s)}
-
-    def coefficient(self, permutation: Images) -> Scalar:
-        if permutation not in self.character._group:
-            return self.field.zero()
-        return self.field(self.character._value(permutation) * self.character.degree() / self._order)
-
-    def norm_squared(self) -> Scalar:
-        return self.field(self.character.degree() ** 2 / self._order)
-
-    def trace(self, shape: Shape) -> Scalar:
-        return self.field(self.character._rank(shape))
-
-    def spin_trace(self, letters: int) -> Scalar:
-        return self.field(self.character.symmetry_class_dimension(letters))
-
-    def over(self, field: Field) -> Holding:
-        if field is self.field or not field.has_coerce_map_from(self.character._field):
-            return super().over(field)
-        return CharacterSum(self.character, field)
-
-    def star(self) -> Holding:
-        conjugate = self.character.conjugate()
-        return self if conjugate == self.character else CharacterSum(conjugate, self.field)
-
-    def conjugate(self) -> Holding:
-        return self.star()

@@ -12,19 +12,19 @@ from ...groups.group_encoding import decode_character, decode_group, encode_char
 from ...groups.permutations import read_degree, read_shape
 from ...kernels.combinatorics.shapes import dimension
 from .blocks import Block, DenseBlock, ProjectionBlock, ScalarBlock, ThinBlock
-from .central_sums import CentralSum
-from .holding import BlockSum, CharacterSum, Holding, TermSum
+from .central_sums import CentralSum, character_sum
+from .holding import BlockSum, Holding, TermSum
 
 
 def encode_holding(holding: Holding) -> dict:
     data = {"sites": holding.degree, "field": number_encoding.encode_field(holding.field)}
-    if isinstance(holding, CharacterSum):
+    if holding.character:
         return data | {"character": encode_character(holding.character)}
-    if isinstance(holding, CentralSum) and not holding.is_listed():
+    if (central := holding.central) and not holding.is_listed():
         return data | {
-            "generators": encode_group(holding.group),
-            "characters": list(map(encode_character, holding.weights)),
-            "weights": number_encoding.encode_scalars(holding.field, [*holding.weights.values(), holding.rest]),
+            "generators": encode_group(central.group),
+            "characters": list(map(encode_character, central.weights)),
+            "weights": number_encoding.encode_scalars(holding.field, [*central.weights.values(), central.rest]),
         }
     if not holding.is_listed():
         return data | {"blocks": [_encode_block(holding.field, block) for block in holding.all_blocks().values()]}
@@ -38,7 +38,7 @@ def decode_holding(data: Any) -> Holding:
     degree, field = read_degree(data["sites"]), number_encoding.decode_field(data["field"])
     if "character" in data:
         character = decode_character(data["character"], degree)
-        return CharacterSum(character, character._field).over(field)
+        return character_sum(character, character._field).over(field)
     if "characters" in data:
         *weights, rest = number_encoding.decode_scalars(field, data["weights"])
         characters = [decode_character(character, degree) for character in data["characters"]]

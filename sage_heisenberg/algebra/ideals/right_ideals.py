@@ -14,8 +14,9 @@ from ...kernels.combinatorics.shapes import Shape, dimension
 from ...runtime.limits import require_memory
 from ..holdings import arithmetic
 from ..holdings.blocks import Block, ScalarBlock, ThinBlock
-from ..holdings.holding import BlockSum, Holding, scalar_sum
-from ..idempotents.generators import central_meet, evident_generator, ideal_generator, moved_sites
+from ..holdings.few_sites import by_moved_sites
+from ..holdings.holding import BlockSum, Holding
+from ..idempotents.generators import central_meet, evident_generator, ideal_generator
 
 Span = FieldMatrix | None  # independent columns, or None for the whole space
 Spans = Mapping[Shape, Span]  # of the shapes that occur
@@ -32,7 +33,7 @@ class RightIdeal:
         """Return the two-sided ideal of some operators, which has the whole of each shape that occurs."""
         shapes: list[Shape] = []
         for a in spanning:
-            evident = None if isinstance(a, BlockSum) else evident_generator([a])
+            evident = evident_generator([a])
             if evident and evident.scalar() == 1:
                 return RightIdeal([evident])
             shapes += arithmetic.ranks(evident) if evident else arithmetic.occurring_shapes(a)
@@ -55,13 +56,13 @@ class RightIdeal:
     @cached_property
     def dimension(self) -> int:
         if self.evident:
-            return int(fields.QQ(self.evident.coefficient(tuple(range(self.degree)))) * factorial(self.degree))
+            return int(fields.QQ(self.evident.identity_coefficient()) * factorial(self.degree))
         return sum(dimension(shape) * rank for shape, rank in self.ranks.items())
 
     @cached_property
     def idempotent(self) -> Holding:
         """Weyl's idempotent."""
-        if self.evident and arithmetic.equal(self.evident, self.evident.star().conjugate()):
+        if self.evident and arithmetic.equal(self.evident, self.evident.adjoint()):
             return self.evident
         return ideal_generator(generator_of(self.degree, self.field, self.spans), "right", orthogonal=True)
 
@@ -86,19 +87,20 @@ class RightIdeal:
 
     def meet(self, other: "RightIdeal") -> Holding:
         """Return a generator of the intersection."""
+
         if found := central_meet(self.evident, other.evident):
             return found
-        if moved_sites([*self.spanning, *other.spanning]) is not None:
-            # The complement of the intersection is the sum of the complements, and moves the same few sites.
-            return _complement(RightIdeal([_complement(self.idempotent), _complement(other.idempotent)]).idempotent)
+
+        def local_meet(*local: Holding) -> Holding:
+            count = len(self.spanning)
+            return RightIdeal([RightIdeal(local[:count]).meet(RightIdeal(local[count:]))]).idempotent
+
+        if found := by_moved_sites(local_meet, *self.spanning, *other.spanning):
+            return found
         shapes = [shape for shape in self.ranks if shape in other.ranks]
         ours, theirs = (spans_of(ideal.spanning, shapes) if ideal.evident else ideal.spans for ideal in (self, other))
         common = {shape: _common(ours[shape], theirs[shape]) for shape in shapes}
         return generator_of(self.degree, self.field, {s: span for s, span in common.items() if _rank(s, span)})
-
-
-def _complement(e: Holding) -> Holding:
-    return arithmetic.subtract(scalar_sum(e.degree, e.field, 1), e)
 
 
 def spans_of(spanning: Iterable[Holding], shapes: Sequence[Shape] | None = None) -> Spans:

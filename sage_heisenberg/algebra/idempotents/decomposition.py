@@ -19,8 +19,9 @@ from ...runtime.arguments import counted
 from ...runtime.limits import require_memory
 from ...runtime.progress import track
 from ...runtime.tasks import Folder, checkpointed, run_parts
+from ..holdings import arithmetic
 from ..holdings.blocks import Block, ProjectionBlock
-from ..holdings.holding import BlockSum, CharacterSum, Holding, TermSum
+from ..holdings.holding import ENCODED_TERM, BlockSum, Holding
 from ..holdings.operator_encoding import decode_holding, encode_holding
 from .verification import verify_split
 
@@ -28,10 +29,10 @@ _QUICK_SHAPES = 200  # the ranks of more shapes take seconds
 
 
 def ranks_of_idempotent(e: Holding, rows: int | None) -> dict[Shape, int]:
-    if isinstance(e, CharacterSum) and len(shapes := list_shapes(e.degree, rows)) > _QUICK_SHAPES:
+    if e.character and len(shapes := list_shapes(e.degree, rows)) > _QUICK_SHAPES:
         largest = max(shapes, key=dimension)  # one rank is enough to refuse a hopeless job
         require_parts({largest: int(fields.QQ(e.trace(largest)))}, e.field)
-    return {shape: rank for shape in e.support(rows) if (rank := int(fields.QQ(e.trace(shape))))}
+    return arithmetic.ranks(e, rows)
 
 
 def require_parts(ranks: dict[Shape, int], field: fields.Field) -> None:
@@ -110,7 +111,7 @@ def projections(shape: Shape, vectors: FieldMatrix) -> list[Holding]:
 
 def _split_shape(e: Holding, shape: Shape, rank: int) -> list[Holding]:
     """Return the primitive parts of one block of an idempotent with (S)."""
-    if isinstance(e, CharacterSum):
+    if e.character:
         vectors = split_character_block(e.character, shape).vectors(e.character._field)
         return projections(shape, vectors.over(e.field))
     return projections(shape, _block_vectors(e.blocks([shape])[shape], rank))
@@ -122,7 +123,7 @@ def decompose_in_blocks(
     ranks = ranks_of_idempotent(e, rows)
     require_parts(ranks, e.field)
     if executor is None and checkpoint is None:
-        if not isinstance(e, CharacterSum):
+        if not e.character:
             e.blocks(ranks)  # one transform finds them all, and they are remembered
         return [part for shape in track(ranks, "shapes") for part in _split_shape(e, shape, ranks[shape])]
     jobs = [[encode_holding(_source(e, shape)), list(shape), rank] for shape, rank in ranks.items()]
@@ -132,11 +133,7 @@ def decompose_in_blocks(
 
 def _source(e: Holding, shape: Shape) -> Holding:
     """A worker transforms a character or a short sum itself; anything else travels as the block that it needs."""
-    if isinstance(e, CharacterSum):
-        return e
-    if e.is_listed() and len(e.terms) <= 10_000:
-        return TermSum(e.terms)
-    return BlockSum(e.degree, e.field, e.blocks([shape]).values())
+    return e if e.character or e.is_short(ENCODED_TERM) else BlockSum(e.degree, e.field, e.blocks([shape]).values())
 
 
 @checkpointed("algebra.decomposition._split_part")

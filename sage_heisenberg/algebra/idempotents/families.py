@@ -16,7 +16,7 @@ import numpy as np
 
 from ...exact import fields
 from ...exact.matrices import FieldMatrix
-from ...groups.characters import Character, irreducible_characters
+from ...groups.characters import Character, irreducible_characters, roots_of_unity
 from ...groups.finite_groups import FiniteGroup
 from ...kernels.combinatorics.shapes import Shape, transposed
 
@@ -55,11 +55,11 @@ def _conjugates(character: Character, signed: bool) -> list[tuple[int, Character
     group, conductor = character._group, character._powers.shape[1]
     signs = [(-1) ** sum(length - 1 for length in cycles) for cycles in character._classes.cycle_types]
     powers = character._powers * np.array(signs)[:, None] if signed else character._powers
-    roots = fields.coordinates(character._field, [character._field.gen() ** k for k in range(conductor)])[0]
+    roots = roots_of_unity(conductor)
     found = []
     for power in range(1, conductor + 1):
         if gcd(power, conductor) == 1:
-            coordinates = powers @ roots[np.arange(conductor) * power % conductor].astype(np.int64)
+            coordinates = powers @ roots[np.arange(conductor) * power % conductor]
             found.append((power, _characters_by_values(group)[conductor, coordinates.tobytes()]))
     return found
 

@@ -13,7 +13,7 @@ from ...runtime.arguments import brief, read_letters
 from ...runtime.limits import affordable
 from ...runtime.machine import usable_cores
 from ...runtime.tasks import Folder, checkpointed, run_parts
-from ..holdings.holding import CharacterSum
+from ..holdings.central_sums import character_sum
 from ..holdings.operator_encoding import encode_holding
 from ..idempotents.decomposition import projections, ranks_of_idempotent, require_parts, split_character_block
 from ..idempotents.families import BlockName, Relative, block_families, galois_conjugate
@@ -93,7 +93,7 @@ class VerifiedDecompositions:
         self.group, self.keep = group, keep
         self.blocks: list[BlockName] = []
         for character in irreducible_characters(group):
-            ranks = ranks_of_idempotent(CharacterSum(character, character._field), rows)
+            ranks = ranks_of_idempotent(character_sum(character, character._field), rows)
             for wanted in [ranks] if keep else [{s: ranks[s]} for s in sorted(ranks, key=dimension, reverse=True)]:
                 require_parts(wanted, character._field)
             self.blocks += [(character, shape) for shape in ranks]
