@@ -13,6 +13,7 @@ from ..groups.permutations import read_shape
 from ..kernels.combinatorics.shapes import dimension
 from ..kernels.fourier.lexicographic import rank_type
 from .algebra_kinds import ALGEBRA_KINDS
+from .container_kinds import container_kinds
 from .kind import Kind
 from .model_kinds import MODEL_KINDS
 from .thermal_kinds import THERMAL_KINDS
@@ -49,7 +50,7 @@ KINDS = {
     "decomposition": Kind(lambda value: _is_list_of(value, SymmetryOperator), _encode_parts, decode_parts),
     "decompositions": Kind(
         lambda value: (
-            isinstance(value, dict)
+            type(value) is dict
             and all(isinstance(name, str) and _is_list_of(parts, SymmetryOperator) for name, parts in value.items())
         ),
         lambda value: {name: _encode_parts(parts) for name, parts in value.items()},
@@ -61,8 +62,11 @@ KINDS = {
         _decode_basis,
     ),
     "subgroup_survey": Kind(
-        lambda value: _is_list_of(value, dict) and all("characters" in row for row in value), list, list
+        lambda value: _is_list_of(value, dict) and all({"characters", "structure"} <= row.keys() for row in value),
+        list,
+        list,
     ),
     **MODEL_KINDS,
     **THERMAL_KINDS,
 }
+KINDS |= container_kinds(KINDS)

@@ -29,8 +29,8 @@ def save_result(result: Any, path: str | os.PathLike[str]) -> None:
 
     INPUT:
 
-    - ``result`` -- an operator, a list of them (a decomposition), a dictionary of such lists by name, a
-      subgroup survey, a model, a spectrum, or any other object of this package
+    - ``result`` -- an operator, an ideal, a model, a spectrum or any other object of this package; a matrix
+      or an array; or lists, tuples and dictionaries of these and of numbers, such as a decomposition or blocks
     - ``path`` -- the file to write
 
     EXAMPLES::

@@ -8,6 +8,7 @@ import numpy
 import pytest
 from sage.misc.persist import load, save
 from sage.rings.complex_double import CDF
+from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.number_field.number_field import CyclotomicField, QuadraticField
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
@@ -19,6 +20,7 @@ from sage_heisenberg import (
     SpinSpace,
     SymmetryOperators,
     YoungRepresentation,
+    fft,
     load_result,
     permutation_basis,
     save_result,
@@ -87,6 +89,38 @@ VERSION_2 = OBJECTS | {
     "tower": lambda: HeisenbergLattice("triangular", (2, 3), site_spin=1).tower(1),
     "spectral_function": lambda: HeisenbergRing(6).ground_state().spectral_function(2),
 }
+
+CONTAINERS = {
+    "list": lambda: [*(A * (1 + A((1, 2)))).decompose(K=2), *A.characters("cyclic"), HeisenbergRing(4).spectrum()],
+    "tuple": lambda: (A.one(), (A((1, 2)),), None, "name", 0.5, 2j, Fraction(1, 3), QQ(2) / 3, AA(2).sqrt()),
+    "dictionary": lambda: {
+        chi: {"ranks": (A.character_idempotent(chi) * A).multiplicities()} for chi in A.characters("(1,2)")
+    },
+    "fourier_blocks": lambda: RESULTS["terms"]().fourier("natural"),
+    "floating_blocks": lambda: fft(numpy.arange(6), "natural", shapes=[[3]]),
+    "matrix": lambda: YoungRepresentation([3, 1], "natural")((1, 2, 3)),
+    "vectors": lambda: {(1, 2): A((1, 2)).to_vector(), "characters": A.characters("cyclic")[1].values()},
+    "array": lambda: numpy.arange(6).reshape(2, 3) * 1j,
+    "integer_array": lambda: numpy.arange(6, dtype="int32").reshape(2, 3),
+    "exact_array": lambda: numpy.array([[QQ(1) / 2, CyclotomicField(3).gen()], [Fraction(1, 3), 10**30]], object),
+}
+
+
+@pytest.mark.parametrize("name", CONTAINERS)
+def test_containers_of_version_3_open_as_they_were(name, tmp_path):
+    result = CONTAINERS[name]()
+    save_result(result, tmp_path / "result.json")
+    for path in (tmp_path / "result.json", SAMPLES.with_name("version-3") / f"{name}.json"):
+        loaded = load_result(path)
+        assert type(loaded) is type(result) and numpy.all(loaded == result) and repr(loaded) == repr(result)
+        assert getattr(loaded, "form", None) == getattr(result, "form", None)
+
+
+def test_a_member_that_cannot_be_saved_is_named(tmp_path):
+    for member in (print, GF(5)(2), float("nan")):
+        with pytest.raises(TypeError, match="cannot save the member"):
+            save_result({"fine": A.one(), "odd": [member]}, tmp_path / "odd.json")
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("name", RESULTS)
