@@ -13,9 +13,10 @@ from sage.structure.richcmp import op_EQ, op_NE
 
 from ..exact import fields
 from ..groups.permutations import PermutationLike, read_permutation, sage_permutation
-from ..runtime.arguments import refuse_group_algebra
+from ..runtime.arguments import read_flag, refuse_group_algebra
 from .display import show_operator
 from .holdings import arithmetic
+from .holdings.hashes import operator_hash
 from .holdings.holding import Holding
 from .inherited import InheritedByOperators
 
@@ -53,7 +54,7 @@ class GroupRingElement(InheritedByOperators):
     def __hash__(self) -> int:
         if fields.is_rounded(self.base_ring()):
             raise TypeError("floating-point operators are compared with a tolerance, so they have no hash")
-        return hash(arithmetic.fingerprint(self._holding))
+        return operator_hash(self._holding)
 
     def __eq__(self, other: object) -> Any:
         return AlgebraElement.__eq__(self, fields.read_scalar(other) if isinstance(other, Fraction) else other)
@@ -153,6 +154,7 @@ class GroupRingElement(InheritedByOperators):
             sage: (2 - SymmetryOperators(2)((1, 2))).monomial_coefficients()
             {[1, 2]: 2, [2, 1]: -1}
         """
+        read_flag(copy, "copy")
         return {sage_permutation(images): value for images, value in self._holding.terms.pairs()}
 
     def length(self) -> Integer:
@@ -189,4 +191,5 @@ class GroupRingElement(InheritedByOperators):
             sage: (2 - SymmetryOperators(3)((1, 2))).coefficients()
             [2, -1]
         """
+        read_flag(sort, "sort")
         return self._holding.terms.values()

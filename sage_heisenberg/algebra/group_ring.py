@@ -48,13 +48,13 @@ from ..groups.permutations import (
     read_shape,
 )
 from ..kernels.combinatorics.permutation_rows import transposition
-from ..runtime.arguments import brief, counted, read_integer, refuse_group_algebra
+from ..runtime.arguments import brief, counted, read_flag, read_integer, refuse_group_algebra
 from ..runtime.stored import Stored
 from .elements import check_same_degree
 from .holdings.blocks import DenseBlock, ScalarBlock
 from .holdings.central_sums import character_sum
 from .holdings.holding import BlockSum, Holding, TermSum
-from .ideals.operator_ideals import Ideals, OperatorIdeal
+from .ideals.operator_ideals import SIDES, Ideals, OperatorIdeal
 from .idempotents.commutation import CommutationSymmetry
 from .idempotents.young import matrix_unit, read_tableau, young_symmetrizer
 from .operator import SymmetryOperator
@@ -109,6 +109,9 @@ class SymmetryOperators(Stored, UniqueRepresentation, RingWithBasis):
         category = Algebras(base_ring).WithBasis().FiniteDimensional()
         Parent.__init__(self, base=base_ring, category=category.Semisimple() if base_ring.is_field() else category)
         self._offer_conversions()
+
+    def __hash__(self) -> int:
+        return hash(self._degree)  # the ring equals its unit ideal, which is the same over every field
 
     def _repr_(self) -> str:
         return f"Symmetry operators on {counted(self._degree, 'site')} over {self.base_ring()}"
@@ -348,6 +351,9 @@ class SymmetryOperators(Stored, UniqueRepresentation, RingWithBasis):
             sage: A.ideal([1 - A((1, 2)), 1 - A((2, 3))], side="right").dimension()
             5
         """
+        read_flag(coerce, "coerce")
+        if generators and isinstance(generators[-1], str) and generators[-1] in SIDES and side == "twosided":
+            generators, side = generators[:-1], generators[-1]
         found = [self._read(generator) for generator in _listed(generators)]
         field = reduce(fields.common_field, (a.base_ring() for a in found), self.base_ring())
         return OperatorIdeal(self.change_ring(field), found, side)

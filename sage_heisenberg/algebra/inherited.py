@@ -17,6 +17,7 @@ from sage.structure.parent import Parent
 from ..exact import fields
 from ..groups.permutations import list_shapes
 from ..kernels.combinatorics.shapes import dimension
+from ..runtime.arguments import read_flag
 from ..runtime.limits import require_memory
 
 _NOT_COMMUTATIVE = "this belongs to commutative algebra, and the group ring is a product of matrix rings"
@@ -79,10 +80,12 @@ class InheritedByRings(Parent):
 
     def is_field(self, proof: bool = True) -> bool:
         """Return whether there is one site and no parameter."""
+        read_flag(proof, "proof")
         return self._degree == 1 and self.base_ring().is_field()
 
     def is_integral_domain(self, proof: bool = True) -> bool:
         """Return whether there is one site."""
+        read_flag(proof, "proof")
         return self._degree == 1
 
     def is_noetherian(self) -> bool:
@@ -107,9 +110,11 @@ class InheritedByRings(Parent):
         """Return the whole ring as an ideal."""
         return self.ideal(1)
 
-    def principal_ideal(self, gen: Any, coerce: bool = True, side: str = "twosided") -> Any:
-        """Return the ideal of one operator."""
-        return self.ideal(self._read(gen), side=side)
+    def principal_ideal(self, gen: Any, coerce: Any = True, side: str = "twosided") -> Any:
+        """Return the ideal of one operator. The side may come second, as for Sage's algebras with a basis."""
+        if isinstance(coerce, str) and side == "twosided":
+            coerce, side = True, coerce
+        return self.ideal(self._read(gen), side=side, coerce=coerce)
 
     def central_orthogonal_idempotents(self) -> tuple:
         """Return the central idempotent of each partition."""

@@ -16,7 +16,7 @@ from ..fourier.seminormal import require_block
 from ..fourier.terms import require_dense
 from ..groups.permutations import ShapeLike, list_shapes, read_degree, read_shape, sage_partition
 from ..kernels.combinatorics.shapes import dimension
-from ..runtime.arguments import read_choice, read_letters
+from ..runtime.arguments import read_choice, read_flag, read_letters
 from ..runtime.stored import Stored
 from ..runtime.tasks import Folder
 from .elements import GroupRingElement
@@ -216,7 +216,7 @@ class SymmetryOperator(Stored, GroupRingElement, HasBlocks):
             [-30   0  30   0]
             [  0   0   0   0]
         """
-        shape, form = read_shape(shape, self._holding.degree), read_form(form)
+        shape, form, exact = read_shape(shape, self._holding.degree), read_form(form), read_flag(exact, "exact")
         require_block(shape)
         block = self._holding.blocks([shape]).get(shape)
         size = dimension(shape)
@@ -234,7 +234,7 @@ class SymmetryOperator(Stored, GroupRingElement, HasBlocks):
             sage: A.from_blocks(a.fourier("natural")) == a
             True
         """
-        read_form(form)
+        form, exact = read_form(form), read_flag(exact, "exact")
         require_dense(self._holding.degree, self.base_ring())
         self._holding.all_blocks()  # one transform for all of them
         shapes = list_shapes(self._holding.degree)

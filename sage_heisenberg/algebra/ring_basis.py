@@ -20,7 +20,7 @@ from ..fourier.terms import Terms, require_dense
 from ..groups.finite_groups import translation
 from ..groups.permutations import PermutationLike, read_permutation, sage_permutation
 from ..kernels.combinatorics.permutation_rows import Images, transposition
-from ..runtime.arguments import read_integer
+from ..runtime.arguments import read_flag, read_integer
 from .holdings.holding import TermSum
 from .idempotents.young import to_group_algebra
 from .inherited import InheritedByRings
@@ -109,6 +109,7 @@ class RingWithBasis(InheritedByRings):
             sage: SymmetryOperators(2).sum_of_terms([((1, 2), 1), ((), 3), ([2, 1], 1)])
             3*[1, 2] + 2*[2, 1]
         """
+        read_flag(distinct, "distinct")
         pairs = [(read_permutation(permutation, self._degree), value) for permutation, value in terms]
         field, values = fields.read_scalars((value for _, value in pairs), self.base_ring())
         return self.change_ring(field)._from_pairs([(images, value) for (images, _), value in zip(pairs, values)])

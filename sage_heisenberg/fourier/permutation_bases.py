@@ -25,7 +25,7 @@ from ..kernels.combinatorics.permutation_rows import LARGEST_RANKED_DEGREE, inve
 from ..kernels.combinatorics.shapes import Shape, dimension, format_shape, transposed
 from ..kernels.fourier import lexicographic
 from ..kernels.fourier.lexicographic import Arithmetic, ModularArithmetic
-from ..runtime.arguments import brief, counted, read_choice, read_integer
+from ..runtime.arguments import brief, counted, read_choice, read_flag, read_integer
 from ..runtime.limits import require_memory
 from ..runtime.stored import Stored
 from .forms import HasBlocks
@@ -63,6 +63,7 @@ def permutation_basis(
     shape = sage_basis(shape).shape if is_sage_representation(shape) else read_shape(shape)
     read_choice(algorithm, "algorithm", ("cosets", "search"))
     read_choice(form, "exact form", ("seminormal", "natural"))
+    proof = read_flag(proof, "proof")
     size, degree = dimension(shape), sum(shape)
     member_bytes = 16 * degree + 120 + (degree**2 if degree > LARGEST_RANKED_DEGREE else 0)
     require_memory(
@@ -71,7 +72,7 @@ def permutation_basis(
         "use algorithm='cosets' and a shape of smaller dimension",
     )
     # Transposed shapes have the same set: their matrices differ by signs and a change of basis.
-    return PermutationBasis(shape, _ranks(max(shape, transposed(shape)), algorithm, form, bool(proof)))
+    return PermutationBasis(shape, _ranks(max(shape, transposed(shape)), algorithm, form, proof))
 
 
 @lru_cache(maxsize=4)

@@ -21,7 +21,7 @@ from ..groups.symmetric_characters import symmetric_character
 from ..kernels.combinatorics.permutation_rows import cycle_type
 from ..kernels.combinatorics.shapes import Shape, dimension, format_shape
 from ..kernels.fourier.rotations import apply_permutation
-from ..runtime.arguments import read_choice, read_integer
+from ..runtime.arguments import read_choice, read_flag, read_integer
 from ..runtime.stored import Stored
 from . import seminormal
 from .forms import Form, HasBlocks, read_block, read_form, to_form
@@ -71,11 +71,12 @@ class YoungRepresentation(Stored, UniqueRepresentation, SageObject):
 
     @staticmethod
     def __classcall__(cls: type, shape: ShapeLike, form: str = "seminormal", exact: bool = False) -> Any:
+        exact = read_flag(exact, "exact")
         if is_sage_representation(shape):
             if form != "seminormal":
                 raise ValueError(f"a representation from Sage brings its own form; leave out {form!r}")
             return UniqueRepresentation.__classcall__(cls, shape, form, True)
-        exact = bool(exact) or read_form(form) != "orthogonal"
+        exact = exact or read_form(form) != "orthogonal"
         return UniqueRepresentation.__classcall__(cls, read_shape(shape), read_form(form), exact)
 
     def __init__(self, shape: Any, form: str, exact: bool) -> None:

@@ -65,7 +65,7 @@ class SpinState(Stored, ModuleElement):
     def __hash__(self) -> int:
         if fields.is_rounded(self.base_ring()):
             raise TypeError("floating-point states are compared with a tolerance, so they have no hash")
-        return hash(frozenset(self._amplitudes))
+        return hash(frozenset(self._amplitudes) or 0)
 
     def _richcmp_(self, other: "SpinState", op: int) -> Any:
         if op not in (op_EQ, op_NE):

@@ -6,20 +6,24 @@ from itertools import islice
 from math import factorial, inf, isqrt
 from typing import Any
 
+import numpy as np
+
 from ...exact import fields
 from ...exact.elimination import skeleton, solve
 from ...exact.fields import Scalar
 from ...exact.matrices import FieldMatrix
+from ...fourier.forms import to_form
 from ...fourier.terms import Terms
 from ...groups.permutations import list_shapes
 from ...kernels.combinatorics.shapes import Shape, dimension, format_shape
 from .blocks import Block, DenseBlock, ScalarBlock
 from .central_sums import absorbed, combined
+from .few_sites import by_moved_sites
 from .holding import PYTHON_STEP, BlockSum, Holding, TermSum, scalar_sum
 
 # Estimates: what a transform costs at all, for each of its N! coefficients, and for one block term by term.
 _PRODUCTS_PER_TRANSFORM, _PRODUCTS_PER_COEFFICIENT, _ENTRIES_PER_PRODUCT = 30_000, 8, 6
-_FINGERPRINTED_DEGREE = 13  # beyond it, even a small block can be too dear for a hash
+_ROUNDING = 1e-13  # a singular value below this share of the largest is rounding error
 
 
 def _without_noise(operation: Callable[[Holding, Holding], Holding], size: Callable[[float, float], float]) -> Any:
@@ -107,21 +111,6 @@ def equal(a: Holding, b: Holding) -> bool:
     return ours.keys() == theirs.keys() and all(ours[shape].equals(theirs[shape]) for shape in ours)
 
 
-def fingerprint(a: Holding) -> Scalar:
-    """Return a rational number that depends neither on how ``a`` is held nor on its field; c for c · 1."""
-    value = a.identity_coefficient()
-    if 1 < a.degree <= _FINGERPRINTED_DEGREE:
-        # This block is small, and tells all permutations apart.
-        shape, size = (a.degree - 1, 1), a.degree - 1
-        left, right = (FieldMatrix.read([[base**k for k in range(size)]]).over(a.field) for base in (1009, 1013))
-        images = sum((b.acting_on(right) for b in a.blocks([shape]).values()), right.times(-value))
-        value += (images @ left.transpose()).entry(0, 0)
-    if fields.is_polynomial(a.field):
-        value = value.constant_coefficient()
-    polynomial = value.minpoly()
-    return fields.QQ(-polynomial[polynomial.degree() - 1] / polynomial.degree())  # the mean of the conjugates
-
-
 def occurring_shapes(a: Holding, rows: int | None = None, beside: Holding | None = None) -> list[Shape]:
     """Return the shapes with a non-zero block; in floating point, one that is not rounding noise."""
     if a.character or not fields.is_rounded(a.field):
@@ -178,11 +167,28 @@ def invert(a: Holding) -> Holding:
         return a.star().times(a.field(~(value**2)))
     fields.require_numbers(a.field, "an inverse")
     if central := a.central:
-        if not central.rest or not all(central.weights.values()):
+        weights = [central.rest, *central.weights.values()]
+        if not all(weights) or (fields.is_floating(a.field) and _is_nearly_singular(list(map(abs, weights)))):
             raise ZeroDivisionError("the operator is not invertible: it is singular on a character idempotent")
         return central.with_weights(operator.invert)
+    if found := by_moved_sites(invert, a):
+        return found
     blocks = a.all_blocks()
+    if fields.is_floating(a.field) and _is_nearly_singular(
+        np.concatenate(list(map(_singular_values, blocks.values())))
+    ):
+        raise ZeroDivisionError("the operator is not invertible: a block is singular to within rounding error")
     return BlockSum(a.degree, a.field, (_inverse_block(s, blocks.get(s)) for s in list_shapes(a.degree)))
+
+
+def _singular_values(block: Block) -> np.ndarray:
+    if isinstance(block, ScalarBlock):
+        return np.array([abs(complex(block.value))])
+    return np.linalg.svd(to_form(block.shape, block.dense(), "orthogonal").to_numpy(), compute_uv=False)
+
+
+def _is_nearly_singular(singular_values: Any) -> bool:
+    return bool(min(singular_values) <= _ROUNDING * max(singular_values))
 
 
 def _inverse_block(shape: Shape, block: Block | None) -> Block:

@@ -8,6 +8,7 @@ from ...fourier.terms import Terms
 from .holding import ENCODED_TERM, Holding, TermSum
 
 _FEW_SITES = 6  # a result on this many sites has at most 720 terms
+_SOME_SITES, _MANY_SITES = 8, 11  # one of 8! terms still beats the blocks of 11 sites, which take gigabytes
 
 
 def on_moved_sites(operators: Sequence[Holding]) -> tuple[np.ndarray, list[Holding]] | None:
@@ -17,7 +18,7 @@ def on_moved_sites(operators: Sequence[Holding]) -> tuple[np.ndarray, list[Holdi
         return None
     terms = [a.terms for a in operators]
     sites = np.flatnonzero((np.concatenate([t.images for t in terms]) != np.arange(degree)).any(axis=0))
-    if not 0 < len(sites) <= _FEW_SITES:
+    if not 0 < len(sites) <= (_SOME_SITES if degree >= _MANY_SITES else _FEW_SITES):
         return None
     local = (Terms(t.field, np.searchsorted(sites, t.images[:, sites]), t.numerators, t.denominator) for t in terms)
     return sites, list(map(TermSum, local))

@@ -13,6 +13,7 @@ EXAMPLES::
 
 import operator
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
 from functools import cached_property
 from typing import Any
 
@@ -27,9 +28,10 @@ from ...groups.permutations import sage_partition
 from ...kernels.combinatorics.shapes import dimension
 from ...runtime.arguments import read_choice, read_letters
 from ...runtime.stored import Stored
+from ...runtime.tasks import Folder
 from ..elements import check_same_degree
 from ..holdings.holding import Holding
-from ..inherited import InheritedByIdeals
+from ..inherited import InheritedByIdeals, InheritedByRings
 from ..operator import SymmetryOperator
 from .right_ideals import RightIdeal, generator_of
 
@@ -118,7 +120,7 @@ class OperatorIdeal(Stored, InheritedByIdeals):
     def _with(self, other: Any) -> tuple["OperatorIdeal", "OperatorIdeal"]:
         """Return this ideal and another over one field. An operator stands for the ideal that it generates."""
         ring = self.ring()
-        if hasattr(other, "unit_ideal"):
+        if isinstance(other, InheritedByRings):
             other = other.unit_ideal()
         if not isinstance(other, OperatorIdeal):
             other = ring.ideal(other, side=other.side() if isinstance(other, Ideal_nc) else self.side())
@@ -161,6 +163,7 @@ class OperatorIdeal(Stored, InheritedByIdeals):
         return self._with(other)[1] < self
 
     def __eq__(self, other: object) -> bool:
+        other = other.unit_ideal() if isinstance(other, InheritedByRings) else other
         if not isinstance(other, Ideal_nc) or getattr(other.ring(), "_degree", None) != self.ring()._degree:
             return False
         first, second = self._with(other)
@@ -177,7 +180,7 @@ class OperatorIdeal(Stored, InheritedByIdeals):
         return not self == other
 
     def __hash__(self) -> int:
-        return hash((self.ring()._degree, self.dimension()))
+        return hash(self.ring() if self.is_one() else (self.ring()._degree, self.dimension()))
 
     def __add__(self, other: Any) -> "OperatorIdeal":
         first, second = self._on_one_side(other, "sum")
@@ -201,13 +204,13 @@ class OperatorIdeal(Stored, InheritedByIdeals):
         return self.ring().ideal([a * g if on_left else g * a for g in ideal.gens()], side=side)
 
     def __mul__(self, other: Any) -> "OperatorIdeal":
-        if not isinstance(other, Ideal_generic) and not hasattr(other, "unit_ideal"):
+        if not isinstance(other, Ideal_generic | InheritedByRings):
             return self._times(other, on_left=False)
         first, second = self._with(other)
         ring = first.ring()
         if (first.side(), second.side()) == ("left", "right"):
             return OperatorIdeal(ring, [a * b for a in first.gens() for b in second.gens()])
-        if hasattr(other, "unit_ideal"):
+        if isinstance(other, InheritedByRings):
             return first if first.side() == "right" else OperatorIdeal(ring, first.gens())
         # A side that faces the other factor is closed by it.
         ours = OperatorIdeal(ring, first.gens()) if first.side() == "left" else first
@@ -281,7 +284,13 @@ class OperatorIdeal(Stored, InheritedByIdeals):
         """
         return self._from_mirrored(self._right.idempotent)
 
-    def decompose(self, K: Any = None, **options: Any) -> list["OperatorIdeal"]:
+    def decompose(
+        self,
+        K: Any = None,
+        algorithm: str = "blocks",
+        executor: Executor | None = None,
+        checkpoint: Folder | None = None,
+    ) -> list["OperatorIdeal"]:
         """
         Return orthogonal minimal ideals of the same side whose sum is this one.
 
@@ -298,10 +307,11 @@ class OperatorIdeal(Stored, InheritedByIdeals):
         """
         ring = self.ring()
         if self.side() == "twosided":
+            ring.zero().decompose(K, algorithm, executor, checkpoint)  # checks the arguments
             shapes = [shape for shape in self._right.ranks if K is None or len(shape) <= read_letters(K)]
             parts = [ring.central_idempotent(shape) for shape in shapes]
         else:
-            parts = self.idempotent().decompose(K, **options)
+            parts = self.idempotent().decompose(K, algorithm, executor, checkpoint)
         return [OperatorIdeal(ring, [part], self.side()) for part in parts]
 
     def is_twosided(self) -> bool:

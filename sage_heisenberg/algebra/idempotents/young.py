@@ -91,6 +91,8 @@ def to_group_algebra(terms: Terms, algebra: Any = None) -> Any:
 
 def decompose_in_group_ring(e: Terms, rows: int | None, product: Callable[[Terms, Terms], Terms] = mul) -> list[Terms]:
     """Run Algorithm 3.2 of the paper, multiplying term by term."""
+    if not len(e):
+        return []
     require_dense(e.degree, e.field)
     rest, parts = e, []
     for shape in track(list_shapes(e.degree, rows), "shapes"):

@@ -26,7 +26,7 @@ from ...groups.finite_groups import FiniteGroup, GroupLike, finite_group, read_g
 from ...groups.homomorphisms import Phases
 from ...groups.permutations import ShapeLike, read_degree, read_shape, sage_permutation
 from ...groups.subgroup_posets import SubgroupPoset
-from ...runtime.arguments import counted, read_choice
+from ...runtime.arguments import counted, read_choice, read_flag
 from ...runtime.limits import require_memory
 from ...runtime.stored import Stored
 from ..group_ring import SymmetryOperators
@@ -320,6 +320,7 @@ def subgroup_lattice(N: Any, up_to_conjugacy: bool = True) -> Any:
         sage: L.is_lattice(), L.is_less_than(AlternatingGroup(3), SymmetricGroup(3))
         (True, True)
     """
+    up_to_conjugacy = read_flag(up_to_conjugacy, "up_to_conjugacy")
     classes, maximal = subgroup_classes(N), _listing(N).maximal_classes
     if up_to_conjugacy:
         return Poset((classes, [(classes[k], upper) for upper, below in zip(classes, maximal) for k in below]))
