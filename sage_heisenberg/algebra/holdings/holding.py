@@ -232,3 +232,9 @@ class BlockSum(Holding):
 
     def spin_trace(self, letters: int) -> Scalar:
         return self.field(sum(self.trace(s) * multiplet_size(s, letters) for s in self.support(letters)))
+
+
+def CharacterSum(character: Character, field: Field) -> Holding:
+    from .central_sums import character_sum
+
+    return character_sum(character, field)
