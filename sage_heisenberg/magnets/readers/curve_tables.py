@@ -1,7 +1,8 @@
 """The header and the rows of a measured curve's file."""
 
+import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import chain, zip_longest
 from operator import itemgetter
@@ -14,12 +15,14 @@ from .curve_headers import Column, read_column, require_same_meaning
 from .text_tables import (
     Line,
     choose_separator,
+    content_lines,
     decimal_marks,
     located,
     refuse_grouped,
     rough_cells,
     split,
     tidy,
+    with_newlines,
 )
 
 _LINES_THAT_SHOW_THE_LAYOUT = 1000
@@ -30,7 +33,8 @@ _NAMING = "name them with columns= or --columns, as in ('T', 'chiT'), or add a h
 class CurveTable:
     """The first lines are studied closely. Of the others, which may be millions, only the needed cells are kept."""
 
-    def __init__(self, lines: Iterator[Line], names: list[str] | None) -> None:
+    def __init__(self, text: str, names: list[str] | None, trailing_comments: bool) -> None:
+        lines = content_lines(text, trailing_comments)
         head, rows = [], 0
         while rows < _LINES_THAT_SHOW_THE_LAYOUT and (line := next(lines, None)):
             head.append(line)
@@ -38,11 +42,11 @@ class CurveTable:
         self.separator = choose_separator([line for line in head if not line.is_comment])
         self.headers, below = _named_body(head, self.separator, names) if names else _body(head, self.separator)
         self.place_of_header = f"line {head[-len(below) - 1].number}" if not names else "columns="
-        self._body = chain(below, lines)
+        self._text, self._first_line, self._body = text, below[0].number, chain(below, lines)
         cells = (cell for line in below[:200] if not line.is_comment for cell in split(line.text, self.separator))
         self._first_numbers = list(filter(is_number, cells))
-        self._lines: list[int] = []
-        self._widths: list[int] = []
+        self._lines: Sequence[int] = []
+        self._widths: list[int] = []  # how many cells each row has
 
     def place(self, row: int) -> str:
         return f"line {self._lines[row]}"
@@ -60,15 +64,33 @@ class CurveTable:
     def numbers(self, columns: list[Column]) -> dict[int, np.ndarray]:
         """Read the rows, once. Return these columns by position, with NaN for an empty cell."""
         positions = sorted({column.position for column in columns})
+        if (table := self._plain_numbers()) is not None:
+            self._lines = range(self._first_line, self._first_line + len(table))
+            self._widths = [len(self.headers)] * len(table)
+            return {position: table[:, position] for position in positions}
         cells = self._cells(positions)
         texts = {position: tidy(cells[k :: len(positions)]) for k, position in enumerate(positions)}
         marks = decimal_marks([*self._first_numbers, *chain(*texts.values())], self.separator)
         return {position: self._floats(texts[position], self.headers[position], marks) for position in positions}
 
+    def _plain_numbers(self) -> np.ndarray | None:
+        """Let NumPy read rows that are full of plain decimals. Short ones come by the million."""
+        rows = with_newlines(self._text).split("\n", self._first_line - 1)[-1].rstrip()
+        mark = min(decimal_marks(self._first_numbers, self.separator))
+        if mark == self.separator or re.search(rf"[^-+0-9eE\n {mark}{self.separator}]", rows):
+            return None
+        stream, delimiter = io.BytesIO(rows.replace(mark, ".").encode()), self.separator.strip(" ") or None
+        with suppress(ValueError):
+            table = np.loadtxt(stream, delimiter=delimiter, ndmin=2)
+            if table.shape == (rows.count("\n") + 1, len(self.headers)):
+                return table
+        return None
+
     def _cells(self, positions: list[int]) -> list[str]:
         """Return the cells at these positions, row after row."""
         separator, width = self.separator, len(self.headers)
         picked: list[str] = []
+        lines = []
         pick = itemgetter(*positions) if len(positions) > 1 else lambda cells: [cells[positions[0]]]
         for number, text, is_comment in self._body:
             if not is_comment:
@@ -78,7 +100,8 @@ class CurveTable:
                     self._check_width(number, cells)
                     cells += [""] * (width - len(cells))
                 picked += pick(cells)
-                self._lines.append(number)
+                lines.append(number)
+        self._lines = lines
         return picked
 
     def _check_width(self, line: int, cells: list[str]) -> None:

@@ -17,7 +17,7 @@ from .curve_points import Numbers, Points, gather_points
 from .curve_tables import CurveTable
 from .magnetometers import magnetometer_layout, split_preamble
 from .reduction import Sample, chi_in, read_sample, reduced
-from .text_tables import UnusedError, content_lines, located, read_text
+from .text_tables import UnusedError, located, read_text
 
 _SYMBOLS = {"chi_T": "chi T", "chi": "chi", "magnetisation": "M"}
 _GROWTH = 40  # bytes of memory for a byte of a file, if all of it is short cells that are needed
@@ -182,7 +182,7 @@ def _read_file(path: str | os.PathLike[str], names: list[str] | None, sample: Sa
     preamble, text = split_preamble(read_text(path, _GROWTH))
     if names and "[header]" in preamble.lower():
         raise UnusedError("a magnetometer's file names its columns; leave out columns= or --columns", "columns")
-    table = CurveTable(content_lines(text, trailing_comments=not preamble), names)  # a row's remark may hold a #
+    table = CurveTable(text, names, trailing_comments=not preamble)  # a row's remark may hold a #
     with located(table.place_of_header):
         layout = magnetometer_layout(table.headers) or find_layout(table.headers, not names, sample.field is not None)
     numbers = Numbers(table.numbers(layout.columns()), table.place, is_text=True)

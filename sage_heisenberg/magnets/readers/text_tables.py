@@ -92,11 +92,15 @@ def _decode_with_code_page(content: bytes) -> str:
     return content.decode("utf-8", errors="surrogateescape").translate(western)
 
 
-def content_lines(text: str, trailing_comments: bool = True) -> Iterator[Line]:
-    """Yield the lines that are not empty, numbered as an editor does. A cheap test guards each pattern."""
+def with_newlines(text: str) -> str:
     for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028"):
         text = text.replace(line_end, "\n")
-    for number, raw in enumerate(re.sub(r"[^\S\t\n ]", " ", text).split("\n"), start=1):
+    return text
+
+
+def content_lines(text: str, trailing_comments: bool = True) -> Iterator[Line]:
+    """Yield the lines that are not empty, numbered as an editor does. A cheap test guards each pattern."""
+    for number, raw in enumerate(re.sub(r"[^\S\t\n ]", " ", with_newlines(text)).split("\n"), start=1):
         line, is_comment = raw.strip(" "), False
         if "#" in line:
             if error := _SPREADSHEET_ERROR.search(line):
@@ -147,7 +151,7 @@ def choose_separator(lines: list[Line]) -> str:
 
     def score(separator: str) -> tuple[int, bool]:
         rows = [split(line.text, separator) for line in lines[:200]]
-        numbers = [sum(is_number(cell) and not cell.endswith(",") for cell in row) for row in rows]
+        numbers = [sum(is_number(cell) and not cell.endswith(",") for cell in row if cell) for row in rows]
         weight = 1 if separator in " ," else 3  # spaces and commas also occur inside cells
         with_numbers = sum(count >= 2 for count in numbers)
         only_numbers = sum(count == len(row) >= 2 for count, row in zip(numbers, rows))  # decides on "2,5 0,75"
