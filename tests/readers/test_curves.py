@@ -62,6 +62,7 @@ def test_files_of_numpy_pandas_and_origin(path):
     pandas.DataFrame({"T": T, "1/chi": 3, "chi (emu/g)": 1, "chiT": CHI_T, "chiT calc": 2, "note": "ok"}).to_csv(path)
     assert_is_the_curve(read_curve(path))
     assert_is_the_curve(read(path, "T\tXT\nmK\tcm3 K/mol\n2500\t0.125\n2e4\t1.75\n3e5\t3\n"))
+    assert_is_the_curve(read(path, "T,chiT\n-,-\n2.5,0.125\n20,1.75\n300,3\n"))
     assert_is_the_curve(read(path, "T chiT\n2,5 0,125\n20,0 1,75\n300,0 3,0\n"))
 
 

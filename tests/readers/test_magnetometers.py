@@ -106,6 +106,7 @@ def test_tables_of_the_sample_or_of_a_gram(header, values, masses):
         ("12.3,", "about 12,", "line 3, for want of mass="),
         ("[Data]", "INFO,9,SAMPLE_MASS\n[Data]", "give the mass"),
         (",20.5,", ",,", r"line 39, column 'Temperature \(K\)': the cell is empty"),
+        (",1.5,20.5", '"two\nlines",1.5,20.5', "line 39: a quoted cell is not closed"),
         (",1.5,20.5", "cooled, slowly,1.5,20.5", "line 39: .* comma"),
         (f"{MOMENTS[3]},1e-9,9,,,,\n", "1.2", "line 41: .* cut off"),
         (",1.5,20.5", f"[Data]\n{MPMS3}\n,1.5,20.5", "line 40, column"),

@@ -97,15 +97,17 @@ class CurveTable:
                 cells = rough_cells(text, separator)
                 self._widths.append(len(cells))
                 if len(cells) != width:
-                    self._check_width(number, cells)
+                    self._check_width(number, text, cells)
                     cells += [""] * (width - len(cells))
                 picked += pick(cells)
                 lines.append(number)
         self._lines = lines
         return picked
 
-    def _check_width(self, line: int, cells: list[str]) -> None:
+    def _check_width(self, line: int, text: str, cells: list[str]) -> None:
         width = len(self.headers)
+        if text.count('"') % 2 and f'{self.separator}"' in self.separator + text:
+            raise ValueError(f"line {line}: a quoted cell is not closed; keep each row on one line")
         # Between spaces, an empty cell leaves no trace and would shift the others.
         if any(tidy(cells[width:])) or (self.separator == " " and len(cells) < width):
             advice = "; quote a decimal comma in a comma-separated file" if self.separator == "," else ""
@@ -230,4 +232,4 @@ def _with_row_of_units(headers: list[str], cells: list[str]) -> list[str] | None
     cells = ["" if cell == "-" else cell for cell in cells]  # a dash stands for no unit
     joined = [f"{header} ({unit})" if unit else header for header, unit in zip_longest(headers, cells)]
     has_units = any(read_column(0, header).unit is not None for header, unit in zip(joined, cells) if unit)
-    return joined if has_units else None
+    return joined if has_units or not any(cells) else None

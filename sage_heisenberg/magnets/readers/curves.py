@@ -15,7 +15,7 @@ from .curve_headers import read_column
 from .curve_layouts import find_layout
 from .curve_points import Numbers, Points, gather_points
 from .curve_tables import CurveTable
-from .magnetometers import magnetometer_layout, split_preamble
+from .magnetometers import has_remarks, magnetometer_layout, split_preamble
 from .reduction import Sample, chi_in, read_sample, reduced
 from .text_tables import UnusedError, located, read_text
 
@@ -182,7 +182,7 @@ def _read_file(path: str | os.PathLike[str], names: list[str] | None, sample: Sa
     preamble, text = split_preamble(read_text(path, _GROWTH))
     if names and "[header]" in preamble.lower():
         raise UnusedError("a magnetometer's file names its columns; leave out columns= or --columns", "columns")
-    table = CurveTable(text, names, trailing_comments=not preamble)  # a row's remark may hold a #
+    table = CurveTable(text, names, trailing_comments=not has_remarks(text))
     with located(table.place_of_header):
         layout = magnetometer_layout(table.headers) or find_layout(table.headers, not names, sample.field is not None)
     numbers = Numbers(table.numbers(layout.columns()), table.place, is_text=True)

@@ -33,6 +33,11 @@ def split_preamble(text: str) -> tuple[str, str]:
     return text[: marker.end()], re.sub(r"[^\r\n]+", " ", text[: marker.end()]) + text[marker.end() :]
 
 
+def has_remarks(text: str) -> bool:
+    """Return whether rows have a cell for remarks before their numbers, in which a # starts no comment."""
+    return re.search(r"(?i)\bcomment\b[^\r\n]{0,500}moment", text[:_LONGEST_HEADER]) is not None
+
+
 def sample_value(preamble: str, name: str) -> float | None:
     """Return the mass or the molar mass, unless it was left blank or 0. The key stands before or after it."""
     values = set()
