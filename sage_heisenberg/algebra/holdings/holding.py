@@ -235,6 +235,6 @@ class BlockSum(Holding):
 
 
 def CharacterSum(character: Character, field: Field) -> Holding:
-    from .central_sums import character_sum
+    from .central_sums import character_sum  # noqa: PLC0415
 
     return character_sum(character, field)
