@@ -177,7 +177,7 @@ def test_a_column_for_each_field_with_its_own_temperatures_and_errors(path):
 
 
 def test_a_curve_says_what_was_read_and_assumed(path):
-    text = "run,mass (g),T (K),1/T,chi(T),chiT,chi (cm3/mol)\n1,1,2,0.5,1,1,0.5\n"
+    text = "fit times T,m (g),T (K),1/T,chi(T),chiT,chi (cm3/mol)\n1,1,2,0.5,1,1,0.5\n"
     curve = read(path, text)
     assert (curve.columns, curve.source, curve.has_field) == (["T (K)", "chiT"], str(path), False)
     assert "'T (K)', 'chiT'; no field is given" in repr(curve)
@@ -250,6 +250,8 @@ def test_arguments_that_do_not_suit_the_file(path, text, options, message):
         ("T,H x 10^4 (Oe),chiT\n2,5,1\n", "the quantity or its unit"),
         ("T,chi x 10^-3 (cm3/mol)\n2,5\n", "the quantity or its unit"),
         ("T,chi (cm3/mol) x 10^3\n2,5\n", "unknown unit"),
+        ("T,B (T),M_10 (muB)\n2,1,5\n", "unknown unit"),
+        ("T,chi 1000 (cm3/mol)\n2,5\n", "unknown unit"),
         ("T,chi * 2 (cm3/mol)\n2,5\n", "unknown unit"),
         ("T,chi (cm3/mol)^-1\n2,5\n", "unknown unit"),
         ("T,chi (cm3/mol Fe)\n2,5\n", "unknown unit"),

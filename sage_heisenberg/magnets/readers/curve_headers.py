@@ -26,7 +26,7 @@ _ERROR = "(?:err|errors?|sigma|std|stdev|stddev|stderr|sd|esd|unc|uncertainty|±
 _CONDITION = re.compile(
     r"(?:(?:\bat|@) ?)?(?:\b(?:t|b|h|mu_?0 ?h) ?= ?)?(?<![\d.^-])(\d+(?:[.,]\d+)?) ?(m?k|m?t|k?oe|k?g|tesla)(?![a-z])"
 )
-_OF_TEMPERATURE = re.compile(rf"(?:{POWER}|1) ?/ ?t|(?:ln|log|log10|delta|{_CHI}t?|m)[ _(]+t\)?")  # this T is no tesla
+_OF_TEMPERATURE = re.compile(rf"(?:{POWER}|1) ?/ ?t|(?:ln|log|log10|{_CHI}t?|m) ?[_(]t\)?")  # this T is no tesla
 _LONGEST = 200
 
 
@@ -70,10 +70,11 @@ def _name_and_unit(unknown: Column, text: str) -> Column:
         quantity, is_error = _read_name(re.sub(r"[\s_*.]", "", text[:end]))
         if quantity or is_error:
             rest = text[end:]
-            after = None if before else re.match(rf" ?(?:[*x] ?|(?={POWER} ?[(\[/]))({POWER})", rest)
+            after = None if before else re.match(rf" ?(?:[*x] ?|(?=10\^|1e)(?={POWER} ?[(\[/]))({POWER})", rest)
             unit_text = re.sub(r"^[\s_]*in\b", "", rest[after.end() :] if after else rest).strip()
             multiplier = read_power(power[1]) if (power := before or after) else 1.0
-            unit = read_unit(unit_text, quantity)
+            is_labelled = re.match(rf"[ _]*{POWER} ?[(\[/]", unit_text)  # "M 10 (muB)" may be M at 10 K
+            unit = None if is_labelled else read_unit(unit_text, quantity)
             return Column(unknown.position, unknown.header, quantity, is_error, unit_text, unit, multiplier)
     brackets = re.search(r"[(\[/].*", text)
     return unknown._replace(unit_text=brackets[0] if brackets else "")
@@ -94,8 +95,8 @@ def may_be_field(column: Column) -> bool:
     text = plain_spelling(column.header)[-_LONGEST:]
     if column.is_error or column.unit is not None or _OF_TEMPERATURE.fullmatch(text):
         return False
-    endings = [text[mark.start() :] for mark in re.finditer(r"[\s(\[/_]", text)]
-    is_mass = re.search(r"(?<![A-Za-z])[kK]?g\W*$", column.header)
+    endings = [text[mark.start() :] for mark in re.finditer(r"[(\[/_]|\s(?!t$)|(?<= in) ", text)]
+    is_mass = re.search(r"(?i:mass|weight)|(?<![A-Za-z])[kK]?g\W*$", column.header)
     return bool(re.search("fi?eld", text)) or (not is_mass and any(read_unit(ending, "field") for ending in endings))
 
 
