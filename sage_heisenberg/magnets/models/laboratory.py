@@ -32,8 +32,10 @@ class Laboratory(SageObject, Stored):
         Exact thermodynamics of 6 sites, in laboratory units for couplings in K and g = 2
     """
 
-    def __init__(self, thermal: ThermalQuantities, unit: str, g: Any) -> None:
-        self._thermal, self.unit, self.g = thermal, constants.read_energy_unit(unit), constants.read_g(g)
+    def __init__(self, source: Any, unit: str, g: Any) -> None:
+        """The ``source`` is a model or its thermodynamics."""
+        self.unit, self.g = constants.read_energy_unit(unit), constants.read_g(g)
+        self._thermal = source if isinstance(source, ThermalQuantities) else source.thermodynamics()
 
     def _repr_(self) -> str:
         return f"{self._thermal}, in laboratory units for couplings in {self.unit} and g = {self.g:g}"
