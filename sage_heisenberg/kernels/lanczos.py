@@ -55,17 +55,10 @@ class Lanczos:
     room: float = 0  # bytes in which ``lowest`` may keep basis vectors, in single precision
     _kept: list[np.ndarray] = field(default_factory=list)
 
-    def _deflate(self, vector: np.ndarray) -> None:
-        for known in self.locked:
-            if np.iscomplexobj(vector):
-                vector -= np.einsum("k,k", known.conj(), vector) * known
-            else:
-                _subtract(dot(known, vector), known, vector)
-
     def _steps(self) -> Iterator[tuple[np.ndarray, float, float]]:
         """Yield each basis vector with its diagonal entry and the next off-diagonal one."""
         current = self.start()
-        self._deflate(current)
+        deflate(current, self.locked)
         current /= np.sqrt(dot(current, current))
         previous, scratch, leak = np.zeros_like(current), np.empty_like(current), 1.0
         while True:
@@ -73,7 +66,7 @@ class Lanczos:
             alpha = dot(current, previous)
             beta = np.sqrt(_subtract(alpha, current, previous))
             if self.locked:
-                self._deflate(previous)
+                deflate(previous, self.locked)
                 beta = np.sqrt(dot(previous, previous))
             yield current, alpha, beta
             _scale(current, -beta, previous, 1 / beta)
@@ -134,6 +127,16 @@ class Lanczos:
         for coefficient, kept in zip(leading, self._kept):
             _subtract_kernel(kept, total, -coefficient)
         return (total / np.sqrt(dot(total, total))).view(dtype)
+
+
+def deflate(vector: np.ndarray, locked: Sequence[np.ndarray]) -> np.ndarray:
+    """Remove, in place, the parts along some orthonormal vectors."""
+    for known in locked:
+        if np.iscomplexobj(vector):
+            vector -= np.einsum("k,k", known.conj(), vector) * known
+        else:
+            _subtract(dot(known, vector), known, vector)
+    return vector
 
 
 class _WeightBound:

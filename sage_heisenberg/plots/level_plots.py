@@ -51,9 +51,9 @@ def plot_spectrum(spectrum: Spectrum, path: PathLike | None = None) -> Any:
     on_lattice = any(level.wave_vectors and len(level.wave_vectors[0]) > 1 for level in spectrum)
     by_momentum = all(level.momenta is not None for level in spectrum) and not on_lattice
     series: dict[tuple, list] = defaultdict(list)
-    for level, found in zip(spectrum, spectrum._found):
+    for level, (_, shape, _) in zip(spectrum, spectrum._found):
         places = level.momenta if by_momentum else [names.index(_symmetry_name(level))]
-        series[found.shape, level.spin] += [(place, float(level.energy)) for place in places or ()]
+        series[shape, level.spin] += [(place, float(level.energy)) for place in places or ()]
     for number, (shape, spin) in enumerate(sorted(series, key=lambda key: key[0])):
         places, energies = np.array(series[shape, spin]).T
         # Side by side, so that degenerate multiplets do not hide one another.

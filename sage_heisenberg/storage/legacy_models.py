@@ -20,8 +20,7 @@ from ..magnets.models.levels import Level
 from ..magnets.models.sectors import Sector
 from ..magnets.models.selectors import read_momentum
 from ..magnets.models.spectra import Spectrum
-from ..magnets.solvers.searches import Eigen
-from ..magnets.solvers.solutions import Found
+from ..magnets.solvers.solutions import Eigen
 
 
 class _Attributes:
@@ -59,7 +58,7 @@ def _block(bonds: Any, shape: Shape) -> CoupledBlock:
 
 
 def _eigenstate(block: CoupledBlock, energy: float, vector: Callable[[], np.ndarray]) -> Eigenstate:
-    return Eigenstate(block.model, Eigen(energy, block.shape, lambda: CoupledState(block, vector())))
+    return Eigenstate(block.model, Eigen(energy, block.shape, None, lambda: [CoupledState(block, vector())]))
 
 
 FORMER_MODELS = {
@@ -68,7 +67,7 @@ FORMER_MODELS = {
     "spins.cuts.CharacterCut": _Attributes,
     "spins.cuts.MomentumCut": _Attributes,
     "spins.eigenstates.Eigenstate": _eigenstate,
-    "spins.levels.Found": Found,
+    "spins.levels.Found": Eigen,
     "spins.models.HeisenbergModel": _former(HeisenbergModel),
     "spins.models.HeisenbergRing": _former(HeisenbergRing),
     "spins.sectors.Sector": _sector,

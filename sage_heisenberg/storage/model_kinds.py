@@ -34,8 +34,7 @@ from ..magnets.models.selectors import read_momentum
 from ..magnets.models.spectra import Spectrum
 from ..magnets.models.spectral_functions import SpectralFunction
 from ..magnets.solvers.choice import read_algorithm
-from ..magnets.solvers.searches import Eigen
-from ..magnets.solvers.solutions import Found
+from ..magnets.solvers.solutions import Eigen
 from .arrays import decode_array, encode_array
 from .kind import Kind
 
@@ -114,7 +113,7 @@ def _decode_eigenstate(data: Any) -> Eigenstate:
     model = decode_hamiltonian(data["model"])
     shape = read_shape(data["shape"], model.sites.boxes)
     state = _decode_state(model, shape, data)
-    return Eigenstate(model, Eigen(decode_float(data["energy"]), shape, lambda: state))
+    return Eigenstate(model, Eigen(decode_float(data["energy"]), shape, None, lambda: [state]))
 
 
 def _encode_spectrum(spectrum: Spectrum) -> dict:
@@ -126,7 +125,7 @@ def _encode_spectrum(spectrum: Spectrum) -> dict:
         "characters": [encode_character(irrep) for irrep in numbers],
         "exact": exact,
         "energies": encode_scalars(fields.AA, energies) if exact else energies,
-        "labels": [[list(level.shape), numbers[level.irrep]] for level in spectrum._found],
+        "labels": [[list(shape), numbers[irrep]] for _, shape, irrep in spectrum._found],
     }
 
 
@@ -136,7 +135,7 @@ def _decode_spectrum(data: Any) -> Spectrum:
     energies = decode_scalars(fields.AA, data["energies"]) if data["exact"] else map(decode_float, data["energies"])
     labels = zip(energies, data["labels"], strict=True)
     return Spectrum(
-        model, [Found(energy, read_shape(s, model.sites.boxes), characters[k]) for energy, (s, k) in labels]
+        model, [Eigen(energy, read_shape(s, model.sites.boxes), characters[k]) for energy, (s, k) in labels]
     )
 
 

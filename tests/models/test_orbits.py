@@ -77,7 +77,9 @@ def test_both_bases_agree_in_every_sector(name, monkeypatch):
     model = MODELS[name]()
     whole = model.spectrum(algorithm="young")
     assert summary(model.spectrum(algorithm="orbits")) == summary(whole)
-    monkeypatch.setattr("sage_heisenberg.magnets.solvers.costs._STEPS_PER_LEVEL", 1)  # so that Lanczos and lifts run
+    monkeypatch.setattr(
+        "sage_heisenberg.magnets.solvers.costs.is_dense_better", lambda basis, count: basis.size <= count
+    )  # so that Lanczos and lifts run
     lowest = {(str(level.shape), level.irrep): level for level in reversed(whole)}
     assert summary(model.tower(algorithm="orbits")) == summary(lowest.values())
     for count in (1, 7):
@@ -121,7 +123,9 @@ def test_float_matrices_are_representations(G):
     ],
 )
 def test_eigenstates_offer_the_same_in_both_bases(model, cut, monkeypatch):
-    monkeypatch.setattr("sage_heisenberg.magnets.solvers.costs._STEPS_PER_LEVEL", 1)
+    monkeypatch.setattr(
+        "sage_heisenberg.magnets.solvers.costs.is_dense_better", lambda basis, count: basis.size <= count
+    )
     N, K = int(model.sites()), model._hamiltonian.letters
     states = model.sector(**cut, algorithm="orbits").eigenstates(3)
     assert [state.energy for state in states] == pytest.approx(model.sector(**cut).eigenvalues()[:3], abs=1e-9)
@@ -149,7 +153,9 @@ def test_one_state_is_equal_in_both_bases_and_meets_blocks():
 
 def test_degenerate_spins_are_told_apart(monkeypatch):
     # Free spins make every level of the ring degenerate over several total spins.
-    monkeypatch.setattr("sage_heisenberg.magnets.solvers.costs._STEPS_PER_LEVEL", 1)
+    monkeypatch.setattr(
+        "sage_heisenberg.magnets.solvers.costs.is_dense_better", lambda basis, count: basis.size <= count
+    )
     model = HeisenbergModel(ring_bonds(7), sites=10)
     for spin in (0, 1, 2):
         (state,) = model.sector(spin=spin, algorithm="orbits").eigenstates(1)

@@ -97,7 +97,7 @@ def test_a_fourfold_level_of_a_large_sector():
 def test_iterative_and_dense_solvers_agree(cut, monkeypatch):
     sector = HeisenbergRing(14, J2=0.3).sector(spin=1, **cut)
     dense = sector.eigenvalues()
-    monkeypatch.setattr("sage_heisenberg.magnets.solvers.costs._DENSE_ENTRIES", 0)
+    monkeypatch.setattr("sage_heisenberg.magnets.solvers.costs.is_dense_better", lambda basis, count: False)
     count = min(4, len(dense) // 31)
     assert count and sector.eigenvalues(count) == pytest.approx(dense[:count], abs=1e-9)
     for embedded in (False, True):

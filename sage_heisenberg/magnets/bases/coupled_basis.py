@@ -2,27 +2,36 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from math import inf
 
 import numpy as np
 from scipy.linalg import eigh, qr
 
 from ...exact.fields import QQ
+from ...groups.characters import Character
 from ...kernels.combinatorics.permutation_rows import Images, inverse
 from ...kernels.coupled import schur
 from ..hamiltonians.hamiltonian import BOND, Hamiltonian
-from .coupled_blocks import CoupledBlock, CoupledOperator
+from ..hamiltonians.sites import doubled_spin
+from .coupled_blocks import WALKED_ORDER, CoupledBlock, CoupledOperator
 from .cuts import Cut
+from .exact_sectors import ExactSector, require_exact
 from .interface import Basis, State
+from .site_order import estimated_gates
+from .sketches import require_sketches, sketched_energies
 from .word_operators import all_words, weight_of
 
 _SPARE_VECTORS = 8  # random ones, which keep a span well conditioned
+_ROTATION = 1.2e-10  # one entry through one gate: ring-34, torus-4x6-young
+_STEPS_PER_PROJECTION = 8
+_SKETCH = 4e-10  # the sketches of a shape, for each site and each square of its size: spectrum-18
+_GRAM = 1.5e-10  # orthonormal columns and H between them, for each of their entries and each column
 
 
 class CoupledBasis(Basis):
-    takes_batches = True
-
-    def __init__(self, block: CoupledBlock, cut: Cut | None = None) -> None:
+    def __init__(self, block: CoupledBlock, cut: Cut | None = None, irrep: Character | None = None) -> None:
         self.block, self.model, self.shape, self.length = block, block.model, block.shape, block.size
+        self.irrep, self.repeats = irrep, 1 if irrep is None else int(irrep.degree())
         self.size = block.size if cut is None else cut.rank(block.model.sites, block.shape)
         self.cut = None if self.size == block.size else cut
         self.dtype = float if self.model.is_real and (self.cut is None or self.cut.is_real) else complex
@@ -48,8 +57,50 @@ class CoupledBasis(Basis):
     def states(self, vector: np.ndarray) -> list[State]:
         return [CoupledState(self.block, vector)]
 
+    def _pass_seconds(self, gates: float) -> float:
+        entries_per_gate = (1 + self.model.sites.boxes / self.model.degree) / 2
+        return min(self.length, 10**30) * np.dtype(self.dtype).itemsize / 8 * gates * entries_per_gate * _ROTATION
+
+    @property
+    def _projection_seconds(self) -> float:
+        return (
+            0 if self.cut is None else self._pass_seconds(min(self.cut.order, WALKED_ORDER) * self.model.degree**2 / 4)
+        )
+
+    @cached_property
+    def product_seconds(self) -> float:  # type: ignore[override]
+        return self._pass_seconds(estimated_gates(self.model)) + self._projection_seconds / _STEPS_PER_PROJECTION
+
+    @property
+    def matrix_seconds(self) -> float:  # type: ignore[override]
+        size = min(self.size, 10**30)
+        gram = 0 if self.cut is None else _GRAM * min(self.length, 10**30) * size
+        return size * (self.product_seconds + self._projection_seconds + gram)
+
+    @property
+    def matrix_bytes(self) -> float:  # type: ignore[override]
+        return 6 * np.dtype(self.dtype).itemsize * (self.size + _SPARE_VECTORS) * self.length
+
+    @property
+    def sketch_seconds(self) -> float:  # type: ignore[override]
+        is_sketched = self.model.is_real and 1 < self.model.group.order <= WALKED_ORDER
+        return min(self.size, 10**30) ** 2 * self.model.degree * _SKETCH if is_sketched else inf
+
     def bytes_to_solve(self, vectors: int) -> float:
         return np.dtype(self.dtype).itemsize * self.length * ((3 if self.cut is None else 8) + vectors)
+
+    def require_sketches(self, characters: list[Character]) -> None:
+        if characters:
+            require_sketches(self.block, characters)
+
+    def sketched_energies(self, characters: list[Character]) -> dict[Character, np.ndarray]:
+        return sketched_energies(self.block, characters) if characters else {}
+
+    def require_exact(self) -> None:
+        require_exact(self.model, self.shape)
+
+    def exact_energies(self) -> list:
+        return ExactSector(self.model, self.shape, self.cut).energies()
 
 
 class CoupledState(State):
@@ -57,7 +108,7 @@ class CoupledState(State):
         self.block, self.model, self.shape, self.vector = block, block.model, block.shape, vector
 
     def mean(self, terms: Sequence[tuple[Images, complex]]) -> complex:
-        return complex(np.vdot(self.vector, self.block.operator(terms) @ self.vector))
+        return complex(np.vdot(self.vector, self.block.last_operator(tuple(terms)) @ self.vector))
 
     def correlation(self, i: int, j: int) -> float:
         bond = Hamiltonian(self.model.sites, QQ, ((BOND, (i, j), QQ.one()),))
@@ -66,7 +117,7 @@ class CoupledState(State):
     def amplitudes(self, steps: int) -> np.ndarray:
         shape, sites, positions = self.shape, self.model.sites, self.block.positions
         if sites.higher_spins:
-            total = 2 * shape[0] - sum(shape)
+            total = doubled_spin(shape)
             values = schur.spin_amplitudes(self.vector, self.block.spins, total, total - 2 * steps)
         elif steps:
             values = schur.amplitudes(self.vector, ((shape[0] - steps,), schur.highest_pattern(shape, 2)[1]))

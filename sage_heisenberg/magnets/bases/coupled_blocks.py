@@ -12,6 +12,7 @@ from ...kernels.coupled.chains import Chain, SpinChain, YoungChain
 from ...kernels.coupled.split import SplitOperator, SplitSpace, bond_pieces, permutation_pieces
 from ...runtime.limits import require_memory
 from ..hamiltonians.hamiltonian import Hamiltonian
+from ..hamiltonians.sites import doubled_spin
 from .cuts import CharacterCut, Cut
 from .site_order import short_positions
 
@@ -53,7 +54,7 @@ class CoupledBlock:
 
     @cached_property
     def _space(self) -> SplitSpace:
-        total = 2 * self.shape[0] - sum(self.shape)
+        total = doubled_spin(self.shape)
         chain: Chain = SpinChain(self.spins, total) if self.model.sites.higher_spins else YoungChain(self.shape)
         return SplitSpace(chain)
 
@@ -66,6 +67,10 @@ class CoupledBlock:
         real = SplitOperator(self._space, [(steps, weight.real) for steps, weight in pieces if weight.real])
         imaginary = [(steps, weight.imag) for steps, weight in pieces if weight.imag]
         return _ComplexOperator(real, SplitOperator(self._space, imaginary)) if imaginary else real
+
+    @lru_cache(maxsize=1)  # noqa: B019 (one entry, for a measurement in many states)
+    def last_operator(self, terms: tuple[tuple[Images, complex], ...]) -> CoupledOperator:
+        return self.operator(terms)
 
     def energy_operator(self, model: Hamiltonian, unit: float = 1) -> CoupledOperator:
         """Return any Hamiltonian on these sites, divided by ``unit``."""

@@ -8,7 +8,8 @@ from math import lcm
 import numpy as np
 from sage.arith.misc import euler_phi, moebius
 
-from ...algebra.holdings.holding import CharacterSum, Holding, TermSum
+from ...algebra.holdings.central_sums import character_sum
+from ...algebra.holdings.holding import Holding, TermSum
 from ...exact import fields
 from ...fourier.terms import Terms
 from ...groups.characters import Character
@@ -93,4 +94,4 @@ class CharacterCut(Cut):
         return self.class_weights[self.character._classes.position(element)]
 
     def projector(self) -> Holding:
-        return CharacterSum(self.character.conjugate(), self.character._field)
+        return character_sum(self.character.conjugate(), self.character._field)

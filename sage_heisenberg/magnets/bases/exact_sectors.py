@@ -5,13 +5,12 @@ from functools import cache, reduce
 from typing import Any
 
 from sage.matrix.constructor import matrix as sage_matrix
-from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
-from sage.rings.real_mpfi import RealIntervalField
 from sage.structure.element import Matrix
 
 from ...algebra.holdings.holding import Holding, TermSum
 from ...exact import fields
+from ...exact.algebraic_roots import real_roots
 from ...exact.elimination import independent_columns, solve
 from ...exact.fields import Field, Scalar
 from ...exact.matrices import FieldMatrix
@@ -21,9 +20,8 @@ from ...kernels.coupled.chains import SpinChain, SpinPaths
 from ...kernels.coupled.gates import Word
 from ...kernels.coupled.split import bond_word, permutation_word
 from ...runtime.limits import require_memory
-from ...runtime.threads import require_main_thread
 from ..hamiltonians.hamiltonian import Hamiltonian
-from ..hamiltonians.sites import Sites
+from ..hamiltonians.sites import Sites, doubled_spin
 from .cuts import Cut
 
 
@@ -46,7 +44,7 @@ def _spin_matrix(sites: Sites, shape: Shape, field: Field, words: Iterable[tuple
 
     total = FieldMatrix.zero(field, size, size)
     for word, value in words:
-        paths = SpinChain(sites.spins, 2 * shape[0] - sum(shape)).tail(0, 0)
+        paths = SpinChain(sites.spins, doubled_spin(shape)).tail(0, 0)
         product = sage_matrix.identity(QQ, size)
         for gate in word:
             factor, paths = step(paths, gate)
@@ -136,38 +134,3 @@ def _integral_multiple(model: Hamiltonian) -> tuple[int, int]:
     # On monomials, 4 S_i·S_j is a matrix of integers.
     scale = 16 * int(fields.coordinates(QQ, [value for _, _, value in model.terms])[1])
     return scale, int(scale * QQ(model.unit)) + 1
-
-
-def sorting_key(energy: Any) -> Any:
-    """Compare algebraic numbers to 100 bits: proving two of high degree equal would take hours."""
-    return energy if isinstance(energy, float) else energy.interval(RealIntervalField(100)).center()
-
-
-def real_roots(polynomial: Any) -> list[Scalar]:
-    """Return the roots of the characteristic polynomial of a self-adjoint matrix, with repeats, ascending."""
-    require_main_thread()
-    if fields.is_algebraic(polynomial.base_ring()):
-        field, coefficients, back = fields.number_field_of([AA(c) for c in polynomial])
-        polynomial, embedding = field["x"](coefficients), back
-    else:
-        embedding = QQbar
-    roots: list[Scalar] = []
-    for factor, multiplicity in polynomial.factor():
-        roots += _roots_of_irreducible(factor, embedding) * multiplicity
-    return sorted(roots, key=sorting_key)
-
-
-def _roots_of_irreducible(factor: Any, embedding: Any) -> list[Scalar]:
-    """Isolate the roots of the norm over ℚ, and keep those at which the factor itself vanishes."""
-    norm = factor
-    if factor.base_ring() is not QQ:
-        field = factor.base_ring()
-        norm = QQ["x"](field.pari_polynomial("y").polresultant(factor._pari_with_name("x").liftall(), "y"))
-    roots = norm.radical().roots(AA, multiplicities=False)
-    coefficients, precision = [AA(embedding(c)) for c in factor], 64
-    while len(roots) > factor.degree():
-        intervals = RealIntervalField(precision)
-        values = intervals["x"]([intervals(c) for c in coefficients])
-        roots = [root for root in roots if values(root.interval(intervals)).contains_zero()]
-        precision *= 2
-    return roots

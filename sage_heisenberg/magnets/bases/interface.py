@@ -1,15 +1,19 @@
-"""All that solvers and measurements know of a basis."""
+"""All that solvers know of a basis, and all that is measured in a state. ``factory.py`` makes the bases."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from math import inf
+from typing import Protocol
 
 import numpy as np
 
+from ...groups.characters import Character
 from ...kernels.combinatorics.permutation_rows import Images
 from ...kernels.combinatorics.shapes import Shape
 from ...kernels.lanczos import Operator
 from ...runtime.limits import require_memory
 from ..hamiltonians.hamiltonian import Hamiltonian
+from .word_operators import all_words, weight_of
 
 
 class State(ABC):
@@ -30,6 +34,11 @@ class State(ABC):
     def amplitudes(self, steps: int) -> np.ndarray:
         """Return the amplitudes, in lexicographic order, of the member so many steps below the highest weight."""
 
+    def words(self, steps: int) -> np.ndarray:
+        """Return the letters [word, site] of the words that the ``amplitudes`` belong to."""
+        listing = all_words(weight_of(self.model.sites, self.shape, steps))
+        return listing.packing.letters(listing.words)
+
     def overlap(self, other: "State") -> complex:
         """Return the scalar product with a state of the same model and shape."""
         return complex(np.vdot(self.amplitudes(0), other.amplitudes(0)))
@@ -37,6 +46,10 @@ class State(ABC):
     @abstractmethod
     def young_vector(self) -> np.ndarray:
         """Return the state in Young's orthogonal form, with the sites in their given order."""
+
+
+class Product(Operator, Protocol):
+    def __matmul__(self, vectors: np.ndarray) -> np.ndarray: ...
 
 
 class Excess(ABC):
@@ -59,13 +72,14 @@ class Basis(ABC):
     size: int
     length: int
     dtype: type
+    irrep: Character | None  # if the basis was made for one irreducible of the symmetry group
     copies = 1  # the states that each vector stands for
-    takes_batches = False  # whether a product with many vectors costs little more than one
+    repeats = 1  # the vectors that each level of the irreducible takes
     leaks: Callable[[np.ndarray], np.ndarray] | None = None  # removes what rounding lets grow outside the sector
 
     @property
     @abstractmethod
-    def hamiltonian(self) -> Operator:
+    def hamiltonian(self) -> Product:
         """H in the model's unit."""
 
     @property
@@ -76,16 +90,16 @@ class Basis(ABC):
     def confined(self, vectors: np.ndarray) -> np.ndarray:
         """Project onto the states with the sector's symmetry."""
 
+    def random_vector(self, generator: np.random.Generator) -> np.ndarray:
+        floats = self.length * np.dtype(self.dtype).itemsize // 8
+        return self.confined(generator.standard_normal(floats).view(self.dtype))
+
     @abstractmethod
     def columns(self) -> np.ndarray | None:
         """Return an orthonormal basis of those states; ``None`` stands for the identity."""
 
     @abstractmethod
     def states(self, vector: np.ndarray) -> list[State]: ...
-
-    @abstractmethod
-    def bytes_to_solve(self, vectors: int) -> float:
-        """Return the least memory for an iterative solve that holds so many more vectors."""
 
     @property
     def has_guess(self) -> bool:
@@ -99,5 +113,32 @@ class Basis(ABC):
         """Return whether the states of this symmetry and of another shape lie in these vectors too."""
         return False
 
+    # What the steps of a solve cost here. Nothing is built in order to say so.
+
+    setup_seconds = 0.0  # before the first product; the bases of one shape share it
+    product_seconds: float  # of H with one vector
+    matrix_seconds: float  # to build the dense matrix of the sector
+    matrix_bytes: float
+    sketch_seconds = inf  # to build those of all irreducibles at once, if the basis can
+
+    @abstractmethod
+    def bytes_to_solve(self, vectors: int) -> float:
+        """Return the least memory for an iterative solve that holds so many more vectors."""
+
     def require_solve(self, vectors: int, job: str, advice: str) -> None:
         require_memory(self.bytes_to_solve(vectors), f"{job} of {self.model.sites.describe(self.shape)}", advice)
+
+    # A basis of a whole shape may offer these.
+
+    def require_sketches(self, characters: list[Character]) -> None:
+        raise NotImplementedError
+
+    def sketched_energies(self, characters: list[Character]) -> dict[Character, np.ndarray]:
+        """Return every level of those characters for which the sketches succeed."""
+        raise NotImplementedError
+
+    def require_exact(self) -> None:
+        raise ValueError("the orbit basis works in floating point; for exact energies, leave out algorithm=")
+
+    def exact_energies(self) -> list:
+        raise NotImplementedError

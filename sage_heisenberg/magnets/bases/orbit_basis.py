@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import binom
 
+from ...groups.characters import Character
 from ...groups.listed_groups import ListedGroup
 from ...kernels.combinatorics.shapes import Shape, dominates
 from ...kernels.lanczos import dot
@@ -17,12 +18,16 @@ from ...kernels.orbits.tables import WORKING_BYTES
 from ...kernels.orbits.words import Weight
 from ...runtime.limits import memory_limit
 from ..hamiltonians.hamiltonian import Hamiltonian
-from ..hamiltonians.sites import Sites, lowerings
+from ..hamiltonians.sites import Sites, doubled_spin, lowerings
 from ..hamiltonians.theorems import marshall_character, obeys_marshall, sublattices
 from .interface import Basis, Excess, State
 from .orbit_spaces import Confined, Functions, OrbitSpace, TableOperator, confined_hamiltonian, orbit_space
 from .orbit_states import Multiplet, OrbitState
 from .word_operators import weight_of
+
+_LOOKUP, _IMAGE = 1.5e-8, 6e-11  # making one entry of a table, and its share for each group element: torus-6x6
+_ENTRY, _FLOAT = 4e-10, 2.5e-10  # using one entry, and its share for each float of the irreducible: tower-4x6
+_COLUMN, _SPLIT = 1e-4, 5e-10  # of a dense matrix: the calls for one column, and the shapes for each cube of its size
 
 
 def home_of(sites: Sites, shape: Shape) -> tuple[Weight, int, int]:
@@ -30,7 +35,7 @@ def home_of(sites: Sites, shape: Shape) -> tuple[Weight, int, int]:
 
     Spins 0 and 1 share the words of S_z = 0, where the flip parts even from odd spins.
     """
-    doubled = 2 * shape[0] - sum(shape)
+    doubled = doubled_spin(shape)
     if len(shape) <= 2 and doubled in (0, 2):
         return weight_of(sites, shape, doubled // 2), doubled // 2, (-1) ** lowerings(shape)
     return weight_of(sites, shape), 0, 0
@@ -41,7 +46,7 @@ class _Casimir(Excess):
 
     def __init__(self, basis: "OrbitBasis") -> None:
         self._basis, shape, boxes = basis, basis.shape, sum(basis.shape)
-        doubled = 2 * shape[0] - boxes
+        doubled = doubled_spin(shape)
         if len(shape) > 2:
             self._own, self._gap = 0, 2
         else:
@@ -87,12 +92,20 @@ class OrbitBasis(Basis):
         matrices: np.ndarray,
         size: int,
         partners: np.ndarray,
+        irrep: Character | None = None,
     ) -> None:
         self.model, self.shape, self.group, self.matrices, self.size = model, shape, group, matrices, size
-        self.partners, self.copies = partners, partners.shape[1]
+        self.partners, self.copies, self.irrep = partners, partners.shape[1], irrep
         self.weight, self.steps, self.sign = home_of(model.sites, shape)
         self.dtype = float if model.is_real and np.isrealobj(matrices) else complex
         self.orbits_about = self.weight.size() // (len(matrices) * (2 if self.sign else 1)) + 1
+        moves_per_word = len(model.terms) * (1.2 if model.sites.higher_spins else 1 - 1 / max(model.letters, 2))
+        entries, itemsize = min(self.orbits_about, 10**30) * moves_per_word, np.dtype(self.dtype).itemsize
+        self.setup_seconds = entries * (_LOOKUP + _IMAGE * len(matrices))
+        self.product_seconds = entries * (_ENTRY + _FLOAT * matrices.shape[1] * itemsize / 8)
+        length = max(min(self.orbits_about * matrices.shape[1], 10**30), min(size, 10**30))
+        self.matrix_seconds = length * (_COLUMN + 3 * self.product_seconds) + _SPLIT * length**3
+        self.matrix_bytes = 6 * itemsize * length**2
 
     @property
     def space(self) -> OrbitSpace:

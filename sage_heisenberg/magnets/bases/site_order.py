@@ -38,6 +38,14 @@ def short_positions(model: Hamiltonian) -> Images:
     return tuple((best if rotations(best, ends) < 0.9 * rotations(given, ends) else given).tolist())
 
 
+@lru_cache(maxsize=16)
+def estimated_gates(model: Hamiltonian) -> int:
+    """Return about how many gates H takes, without the search for the best order."""
+    ends = linked_pairs(model)
+    orders = np.arange(model.degree), banded_positions(model.degree, ends)
+    return model.degree + min(rotations(positions, ends) for positions in orders)
+
+
 def rotations(positions: np.ndarray, ends: np.ndarray) -> int:
     """Count rotations, with the passes over memory that each left end of a bond across the cut brings."""
     low, high = positions[ends].min(axis=1), positions[ends].max(axis=1)

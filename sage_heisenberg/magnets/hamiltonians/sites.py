@@ -24,9 +24,13 @@ from ...runtime.limits import require_memory
 Spin: TypeAlias = Any  # an integer or half of one, as any kind of number
 
 
+def doubled_spin(shape: Shape) -> int:
+    return 2 * shape[0] - sum(shape)
+
+
 def spin_of(shape: Shape, letters: int | None) -> Any:
     """Return the total spin of a shape for two letters, and ``None`` where it has none."""
-    return QQ((2 * shape[0] - sum(shape), 2)) if letters == 2 and len(shape) <= 2 else None
+    return QQ((doubled_spin(shape), 2)) if letters == 2 and len(shape) <= 2 else None
 
 
 def lowerings(shape: Shape) -> int:

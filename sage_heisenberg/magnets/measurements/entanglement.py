@@ -9,7 +9,6 @@ from scipy.special import entr
 
 from ...runtime.limits import require_memory
 from ..bases.interface import State
-from ..bases.word_operators import all_words, weight_of
 
 
 def _ranks(letters: np.ndarray) -> np.ndarray:
@@ -32,9 +31,8 @@ def entanglement_entropy(mixture: Sequence[tuple[float, State, int]], inside: li
     outside = [site for site in range(sites.degree) if site not in inside]
     blocks = defaultdict(list)
     for share, state, steps in mixture:
-        words = all_words(weight_of(sites, state.shape, steps))
-        require_memory(len(words) * (6 * sites.degree + 100) * len(mixture), "this entropy", "use fewer sites")
-        letters, values = words.packing.letters(words.words), share**0.5 * state.amplitudes(steps)
+        letters, values = state.words(steps), share**0.5 * state.amplitudes(steps)
+        require_memory(len(values) * (6 * sites.degree + 100) * len(mixture), "this entropy", "use fewer sites")
         sums = letters[:, inside].sum(axis=1)
         for total in np.unique(sums):
             chosen = letters[sums == total]

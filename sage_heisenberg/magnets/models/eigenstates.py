@@ -15,10 +15,10 @@ from ...runtime.arguments import counted
 from ...runtime.limits import require_memory
 from ...runtime.stored import Stored
 from ..bases.interface import State
-from ..bases.word_operators import all_words, weight_of
+from ..bases.word_operators import weight_of
 from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.sites import Sites, Spin, spin_of
-from ..solvers.searches import Eigen
+from ..solvers.solutions import Eigen
 from .measured import Measured
 
 
@@ -42,7 +42,7 @@ class Eigenstate(Measured, Stored):
     """
 
     def __init__(self, model: Hamiltonian, eigen: Eigen) -> None:
-        self._hamiltonian, self._shape, self._compute_state = model, eigen.shape, eigen.state
+        self._hamiltonian, self._shape, self._compute_states = model, eigen.shape, eigen.states
         self.energy, self.shape = eigen.energy, public_shape(model.sites, eigen.shape)
         self.spin = spin_of(eigen.shape, model.letters)
 
@@ -67,7 +67,7 @@ class Eigenstate(Measured, Stored):
 
     @cached_property
     def _state(self) -> State:
-        return self._compute_state()
+        return self._compute_states()[0]
 
     def _mixture(self) -> list[tuple[float, State]]:
         return [(1.0, self._state)]
@@ -105,9 +105,8 @@ class Eigenstate(Measured, Stored):
         sites, steps = self._hamiltonian.sites, self._steps_down(self._shape, sz)
         weight = weight_of(sites, self._shape, steps)
         require_memory(weight.size() * (6 * sites.degree + 120), "listing the amplitudes", "use expectation values")
-        listing = all_words(weight)
         # Inside, letters count down from the highest, so the order is the reverse.
-        words = np.array(sites.local_dimensions(), np.int16) - listing.packing.letters(listing.words)[::-1]
+        words = np.array(sites.local_dimensions(), np.int16) - self._state.words(steps)[::-1]
         return words, self._state.amplitudes(steps)[::-1].copy()
 
     def to_numpy(self, sz: Spin | None = None) -> np.ndarray:

@@ -32,12 +32,10 @@ from ..hamiltonians.geometry import WaveVectorLike
 from ..hamiltonians.hamiltonian import BOND, Hamiltonian
 from ..hamiltonians.sites import Spin
 from ..hamiltonians.theorems import has_one_ground_multiplet
-from ..solvers.choice import read_algorithm, require_plausible
-from ..solvers.irreducibles import Irreducibles
-from ..solvers.level_search import find_levels
-from ..solvers.searches import ground_states, plausible_shapes
-from ..solvers.shape_levels import Request
-from ..solvers.solutions import DEGENERATE, MAX_ITERATIONS, TOLERANCE, read_accuracy
+from ..solvers.choice import plausible_shapes, read_algorithm, require_plausible
+from ..solvers.jobs import Runner
+from ..solvers.questions import Levels, ground_states
+from ..solvers.solutions import ALL, DEGENERATE, MAX_ITERATIONS, TOLERANCE, Request, read_accuracy
 from . import building
 from .eigenstates import Eigenstate, GroundLevel
 from .file_models import from_file
@@ -346,7 +344,8 @@ class HeisenbergModel(SageObject, Stored):
             sage: HeisenbergRing(100, J=-1).ground_state()
             Eigenstate with energy -25 and spin 50
         """
-        (eigen,) = ground_states(self._hamiltonian, read_algorithm(algorithm), read_accuracy(tolerance, max_iterations))
+        request = Request(accuracy=read_accuracy(tolerance, max_iterations))
+        (eigen,) = ground_states(self._hamiltonian, read_algorithm(algorithm), request)
         return Eigenstate(self._hamiltonian, eigen)
 
     def ground_level(
@@ -364,7 +363,9 @@ class HeisenbergModel(SageObject, Stored):
         if has_one_ground_multiplet(model):
             return GroundLevel([first])
         ceiling = first.energy + DEGENERATE * model.unit
-        eigens = ground_states(model, algorithm, read_accuracy(tolerance, max_iterations), ceiling)
+        eigens = ground_states(
+            model, algorithm, Request(ALL, ceiling, accuracy=read_accuracy(tolerance, max_iterations))
+        )
         return GroundLevel([Eigenstate(model, eigen) for eigen in eigens])
 
     def spectrum(
@@ -404,8 +405,10 @@ class HeisenbergModel(SageObject, Stored):
         else:
             shapes = [choose_shape(model.sites, spin, shape)]
             require_plausible(model, shapes[0])
-        request = Request(None if momentum is None else labels_with_momentum(model, momentum), count, bool(exact))
-        return Spectrum(model, find_levels(model, shapes, request, read_algorithm(algorithm), executor, checkpoint))
+        labels = None if momentum is None else labels_with_momentum(model, momentum)
+        request = Request(count or ALL, labels=labels, exact=bool(exact))
+        levels = Levels(Runner(model, executor, checkpoint), shapes, request, read_algorithm(algorithm))
+        return Spectrum(model, levels.lowest())
 
     def thermodynamics(
         self, samples: Any = None, seed: Any = 0, *, executor: Executor | None = None, checkpoint: Folder | None = None
@@ -446,4 +449,5 @@ class HeisenbergModel(SageObject, Stored):
             Level(energy=-5.25, spin=1/2, irrep=2a, wave_vectors=[(2/3, 1/3), (1/3, 2/3)], degeneracy=4)
         """
         model, shapes = self._hamiltonian, shapes_up_to(self._hamiltonian, max_spin)
-        return Spectrum(model, Irreducibles(model, None, executor, checkpoint).tower(shapes, read_algorithm(algorithm)))
+        levels = Levels(Runner(model, executor, checkpoint), shapes, Request(), read_algorithm(algorithm))
+        return Spectrum(model, levels.tower())

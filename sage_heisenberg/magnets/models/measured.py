@@ -17,11 +17,11 @@ from ...groups.permutations import cycle_string
 from ...kernels.combinatorics.shapes import Shape
 from ...runtime.arguments import brief, read_integer
 from ..bases.interface import State
+from ..bases.response import Response, merged, site_phases
 from ..hamiltonians.geometry import WaveVectorLike
 from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.sites import Spin, read_half_integer, spin_of
 from ..measurements.entanglement import entanglement_entropy
-from ..measurements.response import Response, merged, site_phases
 from .spectral_functions import SpectralFunction
 
 

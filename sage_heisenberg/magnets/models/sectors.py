@@ -13,16 +13,14 @@ from ...exact.matrices import FieldMatrix
 from ...kernels.combinatorics.shapes import Shape
 from ...runtime.arguments import read_integer
 from ...runtime.stored import Stored
-from ..bases.coupled_basis import CoupledBasis
-from ..bases.coupled_blocks import CoupledBlock
 from ..bases.cuts import Cut
 from ..bases.exact_sectors import ExactSector
+from ..bases.factory import coupled_basis
 from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.sites import spin_of
-from ..solvers.choice import sector_parts
 from ..solvers.dense import dense_matrix, linear_operator
-from ..solvers.searches import Eigen, lowest_states
-from ..solvers.solutions import MAX_ITERATIONS, TOLERANCE, read_accuracy
+from ..solvers.questions import sector_states
+from ..solvers.solutions import MAX_ITERATIONS, TOLERANCE, Eigen, Request, read_accuracy
 from .eigenstates import Eigenstate
 
 _BASIS_ENTRIES = 2**25
@@ -42,7 +40,7 @@ class Sector(SageObject, Stored):
 
     def __init__(self, model: Hamiltonian, shape: Shape, cut: Cut | None, algorithm: str = "auto") -> None:
         self._hamiltonian, self._shape, self._cut, self._algorithm = model, shape, cut, algorithm
-        self._coupled = CoupledBasis(CoupledBlock(model, shape), cut)
+        self._coupled = coupled_basis(model, shape, cut)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sector) and self._key() == other._key()
@@ -138,8 +136,8 @@ class Sector(SageObject, Stored):
 
     def _lowest(self, count: Any, tolerance: Any, max_iterations: Any) -> list[Eigen]:
         wanted, accuracy = min(self._count(count), self._coupled.size), read_accuracy(tolerance, max_iterations)
-        return lowest_states(
-            sector_parts(self._hamiltonian, self._shape, self._cut, self._algorithm, wanted), wanted, accuracy
+        return sector_states(
+            self._hamiltonian, self._shape, self._cut, self._algorithm, Request(wanted, accuracy=accuracy)
         )
 
     def eigenvalues(

@@ -14,7 +14,7 @@ from ...runtime.arguments import brief, read_integer
 from ..bases.cuts import CharacterCut, Cut, MomentumCut
 from ..hamiltonians.geometry import Geometry, WaveVectorLike
 from ..hamiltonians.hamiltonian import Hamiltonian
-from ..hamiltonians.sites import Sites, Spin, read_half_integer
+from ..hamiltonians.sites import Sites, Spin, doubled_spin, read_half_integer
 from ..hamiltonians.vertices import Vertices
 from ..solvers.choice import require_plausible
 from .levels import wave_vectors_of
@@ -53,7 +53,7 @@ def shapes_up_to(model: Hamiltonian, max_spin: Spin | None) -> list[Shape]:
     if doubled < sites.least_spin():
         raise ValueError(f"max_spin is {max_spin}, but the least total spin is {fields.QQ((sites.least_spin(), 2))}")
     for shape in sites.shapes():
-        if 2 * shape[0] - sites.boxes <= doubled:
+        if doubled_spin(shape) <= doubled:
             require_plausible(model, shape)
             shapes.append(shape)
     return shapes

@@ -14,7 +14,7 @@ from ...runtime.stored import Stored
 from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.sites import spin_of
 from ..measurements.ensembles import Ensemble
-from ..solvers.solutions import Found
+from ..solvers.solutions import Eigen
 from .eigenstates import public_shape
 from .levels import Level, momenta_of, parity_of, sage_wave_vectors, wave_vectors_of
 from .quantities import ThermalQuantities
@@ -35,8 +35,9 @@ class Spectrum(ThermalQuantities, SageObject, Stored, Sequence):
         64
     """
 
-    def __init__(self, model: Hamiltonian, found: Sequence[Found]) -> None:
-        self._hamiltonian, self._found = model, list(found)
+    def __init__(self, model: Hamiltonian, found: Sequence[Eigen]) -> None:
+        self._hamiltonian = model
+        self._found: list[tuple[Any, Shape, Any]] = [(level.energy, level.shape, level.irrep) for level in found]
 
         @cache
         def motion(irrep: Character) -> tuple:
@@ -47,7 +48,7 @@ class Spectrum(ThermalQuantities, SageObject, Stored, Sequence):
             degeneracy = int(irrep.degree()) * multiplet_size(shape, model.letters)
             return public_shape(model.sites, shape), spin_of(shape, model.letters), irrep, degeneracy, *motion(irrep)
 
-        self._levels = [Level(energy, *labels(shape, irrep)) for energy, shape, irrep in found]
+        self._levels = [Level(energy, *labels(shape, irrep)) for energy, shape, irrep in self._found]
 
     def _repr_(self) -> str:
         kind = "Spectrum" if self.is_complete() else "Partial spectrum"

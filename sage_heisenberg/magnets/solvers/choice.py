@@ -1,34 +1,21 @@
-"""The bases in which a sector can be solved, and the choice between them."""
+"""The choice between the bases in which a question can be answered."""
 
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any
 
-import numpy as np
-from scipy.linalg import eigh
-
-from ...groups.characters import Character, irreducible_characters
+from ...groups.characters import Character
 from ...groups.finite_groups import FiniteGroup
-from ...groups.listed_groups import LARGEST_ORDER, ListedGroup, listed, small_subgroup, unitary_matrices
+from ...groups.listed_groups import LARGEST_ORDER, small_subgroup
 from ...kernels.combinatorics.shapes import Shape
-from ...kernels.orbits.orbits import BYTES_PER_ORBIT
 from ...runtime.arguments import read_choice
 from ...runtime.limits import affordable
-from ..bases.coupled_basis import CoupledBasis
-from ..bases.coupled_blocks import CoupledBlock
-from ..bases.cuts import CharacterCut, Cut
+from ..bases.cuts import Cut
+from ..bases.factory import coupled_basis, least_orbit_bytes, orbit_bases
 from ..bases.interface import Basis
-from ..bases.orbit_basis import OrbitBasis, home_of
 from ..hamiltonians.hamiltonian import Hamiltonian
-from ..hamiltonians.theorems import marshall_character, obeys_marshall
+from ..hamiltonians.theorems import candidate_shapes
 from . import costs
-
-SMALLER = "ask for a higher spin or fewer sites"
-
-
-class Part(NamedTuple):
-    """A basis, with the irreducible that it holds if it is known."""
-
-    basis: Basis
-    irrep: Character | None = None
+from .eigenpairs import require_iterative
 
 
 def read_algorithm(algorithm: Any) -> str:
@@ -37,11 +24,28 @@ def read_algorithm(algorithm: Any) -> str:
 
 def require_plausible(model: Hamiltonian, shape: Shape) -> None:
     """Refuse a shape that no symmetry could make small enough, before any is looked for."""
-    basis = CoupledBasis(CoupledBlock(model, shape))
-    if not affordable(basis.bytes_to_solve(0)):
-        fewest_orbits = home_of(model.sites, shape)[0].size() // (2 * LARGEST_ORDER)
-        if not affordable(fewest_orbits * int(BYTES_PER_ORBIT)):
-            basis.require_solve(0, "a solve in the sector", SMALLER)
+    whole = coupled_basis(model, shape)
+    if not affordable(costs.iterative_bytes(whole)) and not affordable(least_orbit_bytes(model, shape)):
+        require_iterative(whole, 1)
+
+
+def plausible_shapes(model: Hamiltonian, lowest_levels: int | None) -> list[Shape]:
+    """List the shapes that can hold so many lowest levels, but refuse at the first that is far too large."""
+    model.require_numbers()
+    shapes = []
+    for shape in candidate_shapes(model, lowest_levels):
+        require_plausible(model, shape)
+        shapes.append(shape)
+    return shapes
+
+
+def conjugate_twins(model: Hamiltonian, characters: Iterable[Character]) -> dict[Character, list[Character]]:
+    """Gather characters under those that need solving: a real H has the same energies in conjugate ones."""
+    twins: dict[Character, list[Character]] = {}
+    for chi in characters:
+        twin = chi.conjugate() if model.is_real and chi._field.degree() > 1 else chi
+        twins.setdefault(twin if twin in twins else chi, []).append(chi)
+    return twins
 
 
 def _orbit_group(model: Hamiltonian, cut: Cut | None) -> FiniteGroup | None:
@@ -51,78 +55,50 @@ def _orbit_group(model: Hamiltonian, cut: Cut | None) -> FiniteGroup | None:
     return cut.group if cut.order <= LARGEST_ORDER else None
 
 
-def irreducible_basis(model: Hamiltonian, shape: Shape, irrep: Character, cut: Cut | None = None) -> OrbitBasis:
-    group, matrices = listed(irrep._group), unitary_matrices(irrep)
-    partners = np.eye(matrices.shape[1])
-    if cut is not None:
-        projector = sum(cut.weight(g) * matrices[group.numbers[g]] for g in listed(cut.group).numbers)
-        values, vectors = eigh(projector.real if cut.is_real and np.isrealobj(matrices) else projector)
-        partners = vectors[:, values > 0.5]
-    return OrbitBasis(model, shape, group, matrices, model.sites.multiplicity(irrep, shape), partners)
-
-
-def _marshall_basis(model: Hamiltonian, shape: Shape, group: ListedGroup) -> OrbitBasis:
-    signs = marshall_character(model, shape, group.elements)
-    size = sum(int(sign) * model.sites.trace(shape, g) for sign, g in zip(signs, group.numbers)) // len(signs)
-    return OrbitBasis(model, shape, group, signs.reshape(-1, 1, 1), size, np.eye(1))
-
-
-def _orbit_parts(
-    model: Hamiltonian, shape: Shape, cut: Cut | None, lowest_only: bool, group: FiniteGroup
-) -> list[Part]:
-    if isinstance(cut, CharacterCut) and cut.group == group:
-        parts = [Part(irreducible_basis(model, shape, cut.character), cut.character)]
-    elif cut is None and lowest_only and obeys_marshall(model, shape):
-        parts = [Part(_marshall_basis(model, shape, listed(group)))]  # this needs no character table
-    else:
-        parts = [Part(irreducible_basis(model, shape, chi, cut), chi) for chi in irreducible_characters(group)]
-    return [part for part in parts if part.basis.size and part.basis.copies]
-
-
-def sector_parts(model: Hamiltonian, shape: Shape, cut: Cut | None, algorithm: str, count: int) -> list[Part]:
-    """Return bases that together hold the ``count`` lowest states of a sector."""
-    model.require_numbers()
-    coupled = CoupledBasis(CoupledBlock(model, shape), cut)
-    if algorithm == "young" or not coupled.size:
-        return [Part(coupled)]
-    require_plausible(model, shape)
-    fits, seconds = affordable(coupled.bytes_to_solve(0)), costs.coupled_seconds(coupled)
-    if algorithm == "auto" and fits and (seconds < costs.SYMMETRY_SECONDS or costs.is_dense_cheaper(coupled, count)):
-        return [Part(coupled)]
-    if (group := _orbit_group(model, cut)) is None:
-        if algorithm == "orbits":
-            raise huge_group_error(model)
-        return [Part(coupled)]
-    parts = _orbit_parts(model, shape, cut, count == 1, group)
-    if algorithm == "orbits" or _are_orbits_better(coupled, seconds, parts):
-        return parts
-    return [Part(coupled)]
-
-
-def huge_group_error(model: Hamiltonian) -> ValueError:
+def _huge_group_error(model: Hamiltonian) -> ValueError:
     return ValueError(
         f"the orbit basis takes characters of groups up to the order {LARGEST_ORDER}, and the symmetry group has "
         f"the order {model.group.order}; use algorithm='auto', or a character of a subgroup"
     )
 
 
-def _are_orbits_better(coupled: CoupledBasis, seconds: float, parts: list[Part]) -> bool:
-    """Prefer the faster if both fit, and else the smaller."""
-    sizes = max((part.basis.bytes_to_solve(0) for part in parts), default=0), coupled.bytes_to_solve(0)
-    if not all(map(affordable, sizes)):
-        return sizes[0] < sizes[1]
-    return costs.orbit_seconds([part.basis for part in parts]) < seconds  # type: ignore[misc]
+def sector_algorithm(model: Hamiltonian, shape: Shape, cut: Cut | None, algorithm: str, count: int) -> str:
+    """Return the algorithm, other than "auto", for the ``count`` lowest states of a sector."""
+    model.require_numbers()
+    coupled = coupled_basis(model, shape, cut)
+    if algorithm == "young" or not coupled.size:
+        return "young"
+    require_plausible(model, shape)
+    seconds, memory = cost = costs.solve_cost([coupled], count)
+    if algorithm == "auto" and affordable(memory) and seconds < costs.SYMMETRY_SECONDS:
+        return "young"
+    if _orbit_group(model, cut) is None:
+        if algorithm == "orbits":
+            raise _huge_group_error(model)
+        return "young"
+    by_orbits = costs.solve_cost(sector_bases(model, shape, cut, "orbits", count), count)
+    return "orbits" if algorithm == "orbits" or costs.is_first_better(by_orbits, cost) else "young"
 
 
-def labels_by_orbits(model: Hamiltonian, shape: Shape, algorithm: str, levels: int) -> bool:
+def sector_bases(model: Hamiltonian, shape: Shape, cut: Cut | None, algorithm: str, count: int) -> list[Basis]:
+    """Return bases that together hold the ``count`` lowest states of a sector."""
+    if algorithm == "orbits" and (group := _orbit_group(model, cut)) is not None:
+        return orbit_bases(model, shape, cut, group, count == 1)
+    return [coupled_basis(model, shape, cut)]
+
+
+def can_label_by_orbits(model: Hamiltonian, algorithm: str) -> bool:
+    if algorithm == "orbits" and model.group.order > LARGEST_ORDER:
+        raise _huge_group_error(model)
+    return algorithm != "young" and model.group.order <= LARGEST_ORDER
+
+
+def labels_by_orbits(model: Hamiltonian, shape: Shape, algorithm: str, count: int | None) -> bool:
     """Return whether to find a shape's lowest levels irreducible by irreducible, not in the whole shape."""
-    if algorithm != "auto":
-        if algorithm == "orbits" and model.group.order > LARGEST_ORDER:
-            raise huge_group_error(model)
+    if not can_label_by_orbits(model, algorithm) or algorithm == "orbits":
         return algorithm == "orbits"
-    coupled = CoupledBasis(CoupledBlock(model, shape))
-    if model.group.order > LARGEST_ORDER or costs.is_sketch_cheaper(coupled.size, model.group.order, levels):
+    whole = coupled_basis(model, shape)
+    if count is None or not costs.are_few_levels(whole, count):
         return False
-    # To label levels in the whole shape takes their vectors, and those of their partners.
-    seconds = costs.coupled_seconds(coupled) * (2 if levels == 1 else 6 * levels)
-    return _are_orbits_better(coupled, seconds, _orbit_parts(model, shape, None, levels == 1, model.group))
+    by_orbits = costs.solve_cost(orbit_bases(model, shape, None, model.group, count == 1), count)
+    return costs.is_first_better(by_orbits, costs.labelling_cost(whole, count))

@@ -1,85 +1,89 @@
-"""Estimates of what each algorithm costs. Every choice between two of them is made from these.
+"""Estimates of what each algorithm costs in a basis. Every choice of an algorithm or a basis is made from these.
 
-Times are rough, in seconds on the machine of the manual's benchmarks, and mostly their ratios matter. Beside a
-constant stand the benchmarks to run after changing it.
+The bases say what their own steps cost. Times are rough, in seconds on the machine of the manual's benchmarks, and
+mostly their ratios matter. Beside a constant, here and in the bases, stand the benchmarks to run after changing it.
 """
 
-import numpy as np
+from collections.abc import Sequence
+from math import inf
 
-from ..bases.coupled_basis import CoupledBasis
+from ...runtime.limits import affordable
 from ..bases.interface import Basis
-from ..bases.orbit_basis import OrbitBasis
-from ..bases.site_order import banded_positions, linked_pairs, rotations
-from ..hamiltonians.hamiltonian import Hamiltonian
 
-_STEPS = 100  # of a typical solve; it cancels wherever two solves are compared
+_STEPS = 100  # of a typical solve
 _STEP = 1e-4  # the calls from Python in one step: tower-4x6
-_ROTATION = 1.2e-10  # one entry through one gate: ring-34, torus-4x6-young
-_LOOKUP, _IMAGE = 1.5e-8, 6e-11  # making one entry of a table, and its share for each group element: torus-6x6
-_ENTRY, _FLOAT = 4e-10, 2.5e-10  # using one entry, and its share for each float of the irreducible: tower-4x6
-_STEPS_PER_PROJECTION = 8
-_DENSE_ENTRIES = 250_000  # in a sector's basis; up to here a dense solve takes a few milliseconds
-_STEPS_PER_LEVEL = 30  # with fewer dimensions than this for each level, a dense solve finds them all sooner
-_CUBE = 8e-11  # all eigenvalues of a dense matrix, for each cube of its size: chi-t-five-spins
-_SKETCH = 4e-10  # the sketches of a shape, for each site and each square of its size: spectrum-18
-_SOLVES_PER_SECTOR = 20  # its exact levels and its samples
+_CUBE = 8e-11  # all eigenvalues of a real matrix, for each cube of its size: chi-t-five-spins
+_SOLVES_PER_LEVEL = 3  # beyond the first level, each needs the vectors of those before it, and converges more slowly
+_SOLVES_PER_LABEL = 6  # in a whole shape, a label takes the vectors of the level's partners too
+_SOLVES_PER_SECTOR = 20  # the exact levels and the samples of sampled thermodynamics
 
 CHEAP_SECONDS = 30  # thermodynamics is exact if the whole spectrum takes less
 SYMMETRY_SECONDS = 0.25  # to find a symmetry group and its characters: sector-triangular-27
 
 
-def coupled_seconds(basis: CoupledBasis) -> float:
-    model, ends = basis.model, linked_pairs(basis.model)
-    orders = np.arange(model.degree), banded_positions(model.degree, ends)
-    gates = model.degree + min(rotations(positions, ends) for positions in orders)
-    if basis.cut is not None:
-        gates += basis.cut.order * model.degree**2 // (4 * _STEPS_PER_PROJECTION)
-    entries_per_gate = (1 + model.sites.boxes / model.degree) / 2
-    floats = min(basis.length, 10**30) * np.dtype(basis.dtype).itemsize // 8
-    return _STEPS * (_STEP + floats * gates * entries_per_gate * _ROTATION)
+def iterative_seconds(basis: Basis, count: int = 1) -> float:
+    return _STEPS * (_STEP + basis.product_seconds) * (1 + _SOLVES_PER_LEVEL * (count - 1))
 
 
-def _moves_per_word(model: Hamiltonian) -> float:
-    return len(model.terms) * (1.2 if model.sites.higher_spins else 1 - 1 / max(model.letters, 2))
+def dense_seconds(basis: Basis) -> float:
+    return basis.matrix_seconds + _cube_seconds(basis, basis.size)
 
 
-def orbit_seconds(bases: list[OrbitBasis]) -> float:
-    """The bases are of one shape, and share a table."""
-    if not bases:
-        return 0.0
-    entries = min(bases[0].orbits_about, 10**30) * _moves_per_word(bases[0].model)
-    table = entries * (_LOOKUP + _IMAGE * len(bases[0].matrices))
-    widths = [basis.matrices.shape[1] * np.dtype(basis.dtype).itemsize // 8 for basis in bases]
-    return table + _STEPS * sum(_STEP + entries * (_ENTRY + _FLOAT * width) for width in widths)
+def _cube_seconds(basis: Basis, size: float) -> float:
+    return min(size, 10**30) ** 3 * _CUBE * (1 if basis.dtype is float else 4)
 
 
-def is_dense_cheaper(basis: Basis, count: int) -> bool:
-    if basis.size <= _STEPS_PER_LEVEL * count:
-        return True
-    return basis.takes_batches and basis.size * basis.length <= _DENSE_ENTRIES
+def iterative_bytes(basis: Basis, count: int = 1) -> float:
+    return basis.bytes_to_solve(count + 1 if count > 1 else 0)
 
 
-def is_sketch_cheaper(size: int, order: int, levels: int) -> bool:
-    """Return whether all levels of a shape cost less than a few found iteratively: spectrum-18."""
-    shared_by_characters = 30 * order if order <= 500 else 0  # a long ring's group makes the blocks small
-    return size <= 2000 + 60 * levels + shared_by_characters
+def is_dense_better(basis: Basis, count: int) -> bool:
+    dense, iterative = dense_seconds(basis), iterative_seconds(basis, count)
+    return is_first_better((dense, basis.matrix_bytes), (iterative, iterative_bytes(basis, count)))
 
 
-def dense_spectrum_seconds(model: Hamiltonian, sizes: list[int]) -> float:
-    """The sizes are those of all shapes."""
-    return sum(min(size, 10**30) ** 3 for size in sizes) * _CUBE * (1 if model.is_real else 4)
+def is_first_better(first: tuple[float, float], second: tuple[float, float]) -> bool:
+    """Compare two pairs (seconds, bytes). The one that fits is better, and if both or neither do, the faster."""
+    return (not affordable(first[1]), first[0]) < (not affordable(second[1]), second[0])
 
 
-def sketched_spectrum_seconds(model: Hamiltonian, sizes: list[int]) -> float:
-    walks = sum(min(size, 10**30) ** 2 for size in sizes) * model.degree * _SKETCH
-    return SYMMETRY_SECONDS + walks + 3 * dense_spectrum_seconds(model, sizes) / model.group.order**2
+def solve_cost(bases: Sequence[Basis], count: int) -> tuple[float, float]:
+    """Return the seconds and the bytes for so many lowest levels of one shape's bases, which share their set-up."""
+    seconds, most = max((basis.setup_seconds for basis in bases), default=0.0), 0.0
+    total = sum(basis.size * basis.copies for basis in bases)
+    for basis in bases:
+        share = max(1, min(count, total) * basis.size // total)
+        if is_dense_better(basis, share):
+            seconds, most = seconds + dense_seconds(basis), max(most, basis.matrix_bytes)
+        else:
+            seconds, most = seconds + iterative_seconds(basis, share), max(most, iterative_bytes(basis, share))
+    return seconds, most
 
 
-def may_gain_by_orbits(basis: CoupledBasis) -> bool:
+def labelling_cost(whole: Basis, count: int) -> tuple[float, float]:
+    """Return the seconds and the bytes to find the lowest levels of a whole shape, and to label their vectors."""
+    if count == 1:
+        return 2 * iterative_seconds(whole), whole.bytes_to_solve(1)
+    return _SOLVES_PER_LABEL * count * iterative_seconds(whole), iterative_bytes(whole, 2 * count + 1)
+
+
+def all_levels_seconds(whole: Basis) -> float:
+    """Return the time for every labelled level of a whole shape. Its characters divide it by about the order."""
+    order = whole.model.group.order
+    cubes = 3 * _cube_seconds(whole, whole.size) / order**2
+    return cubes + (whole.sketch_seconds if whole.sketch_seconds < inf else order * whole.matrix_seconds)
+
+
+def are_few_levels(whole: Basis, count: int) -> bool:
+    """Return whether so many lowest levels of a whole shape cost less than all of them: spectrum-18."""
+    return count < whole.size and labelling_cost(whole, count)[0] < all_levels_seconds(whole)
+
+
+def may_gain_by_orbits(whole: Basis) -> bool:
     """Return whether sampling a shape takes long enough to repay the look at its symmetry."""
-    return _SOLVES_PER_SECTOR * coupled_seconds(basis) > 4 * SYMMETRY_SECONDS
+    return _SOLVES_PER_SECTOR * iterative_seconds(whole) > 4 * SYMMETRY_SECONDS
 
 
-def are_orbits_sampled_sooner(whole: CoupledBasis, bases: list[OrbitBasis]) -> bool:
+def are_orbits_sampled_sooner(whole: Basis, bases: Sequence[Basis]) -> bool:
     """Each irreducible has exact levels of its own, so that together they need fewer samples."""
-    return len(bases) > 2 and orbit_seconds(bases) < 2 * coupled_seconds(whole)
+    return len(bases) > 2 and bases[0].setup_seconds + sum(map(iterative_seconds, bases)) < 2 * iterative_seconds(whole)

@@ -1,6 +1,6 @@
 """The density of states of a whole model, exact or sampled. Each sector is one part for workers and checkpoints."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from concurrent.futures import Executor
 from contextlib import suppress
 from math import ceil
@@ -8,26 +8,24 @@ from typing import Any, NamedTuple
 from zlib import crc32
 
 import numpy as np
-from scipy.linalg import eigh
 from scipy.special import logsumexp
 
-from ...groups.characters import irreducible_characters, read_character
+from ...groups.characters import irreducible_characters
 from ...groups.listed_groups import small_subgroup
 from ...kernels.combinatorics.shapes import Shape, multiplet_size
 from ...runtime.limits import TooLargeError
 from ...runtime.tasks import Folder, checkpointed, run_parts
-from ..bases.coupled_basis import CoupledBasis
-from ..bases.coupled_blocks import WALKED_ORDER, CoupledBlock
+from ..bases.factory import basis_from, coupled_basis, irreducible_bases, recipe_of
 from ..bases.interface import Basis
 from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.hamiltonian_encoding import encode_hamiltonian, shared_hamiltonian
 from . import costs
-from .choice import irreducible_basis
-from .dense import dense_matrix, require_dense
-from .level_search import find_levels
+from .choice import conjugate_twins, plausible_shapes
+from .dense import dense_matrix, eigenvalues, require_dense
+from .jobs import Runner
+from .questions import Levels
 from .sampling import STEPS, Trace, require_sampling, sampled_trace
-from .searches import plausible_shapes
-from .shape_levels import Request
+from .solutions import ALL, Request
 
 SAMPLES = 16  # in the sector of most weight, if the user names no number
 _FEWEST_SAMPLES, _PILOT_STEPS = 4, 25
@@ -42,23 +40,13 @@ class Density(NamedTuple):
     trace: Trace
 
 
-class _Sector(NamedTuple):
-    basis: Basis
-    label: str | None = None  # of the irreducible; without one, this is the whole shape on coupled spins
-    copies: int = 1
-
-
-def _whole(model: Hamiltonian, shape: Shape) -> CoupledBasis:
-    return CoupledBasis(CoupledBlock(model, shape))
-
-
 def exact_densities(model: Hamiltonian, executor: Executor | None, checkpoint: Folder | None) -> list[Density] | None:
     """Return every level, or ``None`` if that is not cheap."""
     shapes = plausible_shapes(model, None)
-    sizes = [model.sites.dimension(shape) for shape in shapes]
-    dense, symmetric = costs.dense_spectrum_seconds(model, sizes), np.inf
-    if dense > 2 * costs.SYMMETRY_SECONDS and model.is_real and 1 < model.group.order <= WALKED_ORDER:
-        symmetric = costs.sketched_spectrum_seconds(model, sizes)
+    wholes = [coupled_basis(model, shape) for shape in shapes]
+    dense, symmetric = sum(map(costs.dense_seconds, wholes)), np.inf
+    if dense > 2 * costs.SYMMETRY_SECONDS:
+        symmetric = costs.SYMMETRY_SECONDS + sum(map(costs.all_levels_seconds, wholes))
     if min(dense, symmetric) > costs.CHEAP_SECONDS:
         return None
     with suppress(TooLargeError):  # sampling needs far less memory
@@ -70,7 +58,7 @@ def _dense_levels(
     model: Hamiltonian, shapes: list[Shape], executor: Executor | None, checkpoint: Folder | None
 ) -> list[Density]:
     for shape in shapes:
-        require_dense(_whole(model, shape))
+        require_dense(coupled_basis(model, shape))
     data = encode_hamiltonian(model)
     results = run_parts(_dense_part, [[data, list(shape)] for shape in shapes], "shapes", executor, checkpoint)
     return [Density(shape, 1, Trace(np.array(energies), [])) for shape, energies in zip(shapes, results)]
@@ -80,29 +68,25 @@ def _labelled_levels(
     model: Hamiltonian, shapes: list[Shape], executor: Executor | None, checkpoint: Folder | None
 ) -> list[Density]:
     energies = defaultdict(list)
-    for level in find_levels(model, shapes, Request(), "auto", executor, checkpoint):
+    for level in Levels(Runner(model, executor, checkpoint), shapes, Request(ALL)).lowest():
+        assert level.irrep is not None
         energies[level.shape, int(level.irrep.degree())].append(level.energy)
     return [Density(shape, copies, Trace(np.array(found), [])) for (shape, copies), found in sorted(energies.items())]
 
 
-def _sectors(model: Hamiltonian, shapes: list[Shape]) -> list[_Sector]:
-    """Choose a basis for each shape. Memory has no say, so that a seed means the same on every machine."""
-    wholes = [_whole(model, shape) for shape in shapes]
+def _sectors(model: Hamiltonian, shapes: list[Shape]) -> dict[Basis, int]:
+    """Choose bases, each with its copies. Memory has no say, so that a seed means the same on every machine."""
+    wholes = [coupled_basis(model, shape) for shape in shapes]
     if not any(map(costs.may_gain_by_orbits, wholes)):
-        return [_Sector(whole) for whole in wholes]
-    copies: Counter = Counter()
-    for chi in irreducible_characters(small_subgroup(model.group)):
-        # A real Hamiltonian has the same energies in conjugate irreducibles.
-        twin = chi.conjugate() if model.is_real else chi
-        copies[twin if twin in copies else chi] += int(chi.degree())
-    sectors = []
+        return dict.fromkeys(wholes, 1)
+    twins = conjugate_twins(model, irreducible_characters(small_subgroup(model.group)))
+    sectors: dict[Basis, int] = {}
     for whole in wholes:
-        present = [chi for chi in copies if model.sites.multiplicity(chi, whole.shape)]
-        bases = [irreducible_basis(model, whole.shape, chi) for chi in present]
-        if costs.may_gain_by_orbits(whole) and costs.are_orbits_sampled_sooner(whole, bases):
-            sectors += [_Sector(basis, chi.label(), copies[chi]) for basis, chi in zip(bases, present)]
-        else:
-            sectors.append(_Sector(whole))
+        parts = {
+            b: int(chi.degree()) * len(twins[chi]) for chi in twins for b in irreducible_bases(model, whole.shape, chi)
+        }
+        by_orbits = costs.may_gain_by_orbits(whole) and costs.are_orbits_sampled_sooner(whole, list(parts))
+        sectors |= parts if by_orbits else {whole: 1}
     return sectors
 
 
@@ -125,15 +109,15 @@ def sampled_densities(
 ) -> list[Density]:
     """The sector of most weight gets so many ``samples``, and the others their share."""
     sectors, data = _sectors(model, plausible_shapes(model, None)), encode_hamiltonian(model)
-    most_levels = [min(_LEVELS, 1 + sector.basis.size // _STATES_PER_LEVEL) for sector in sectors]
-    for sector, levels in zip(sectors, most_levels):
-        require_sampling(sector.basis, levels)
+    most_levels = [min(_LEVELS, 1 + basis.size // _STATES_PER_LEVEL) for basis in sectors]
+    for basis, levels in zip(sectors, most_levels):
+        require_sampling(basis, levels)
 
     def solve(plans: list[list], description: str) -> list[Density]:
-        jobs = [[data, list(sector.basis.shape), sector.label, *plan] for sector, plan in zip(sectors, plans)]
+        jobs = [[data, recipe_of(basis), *plan] for basis, plan in zip(sectors, plans)]
         results = run_parts(_sampled_part, jobs, description, executor, checkpoint)
         traces = [Trace(np.array(exact), list(map(np.array, runs))) for exact, runs in results]
-        return [Density(sector.basis.shape, sector.copies, trace) for sector, trace in zip(sectors, traces)]
+        return [Density(basis.shape, sectors[basis], trace) for basis, trace in zip(sectors, traces)]
 
     # The pilot's vectors are its own: were they used again, the shares would bias the result.
     shares = _shares(model, solve([[0, 1, [0, 0], _PILOT_STEPS]] * len(sectors), "weighing the sectors"))
@@ -146,16 +130,13 @@ def sampled_densities(
 
 @checkpointed("solvers.densities._dense_part")
 def _dense_part(job: Any) -> Any:
-    matrix, _ = dense_matrix(_whole(shared_hamiltonian(job[0]), tuple(job[1])))
-    return eigh(matrix, eigvals_only=True, driver="ev").tolist()
+    matrix, _ = dense_matrix(coupled_basis(shared_hamiltonian(job[0]), tuple(job[1])))
+    return eigenvalues(matrix).tolist()
 
 
 @checkpointed("solvers.densities._sampled_part")
 def _sampled_part(job: Any) -> Any:
-    data, shape, label, levels, samples, seed, steps = job
-    model = shared_hamiltonian(data)
-    basis: Basis = _whole(model, tuple(shape))
-    if label is not None:
-        basis = irreducible_basis(model, tuple(shape), read_character(label, small_subgroup(model.group)))
+    data, recipe, levels, samples, seed, steps = job
+    basis, (shape, label, *_) = basis_from(shared_hamiltonian(data), recipe), recipe
     trace = sampled_trace(basis, levels, samples, [crc32(f"{shape} {label}".encode()), *seed], steps)
     return [trace.exact.tolist(), [sample.tolist() for sample in trace.samples]]

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
-from ...kernels.lanczos import ConvergenceError, Lanczos, dot
+from ...kernels.lanczos import ConvergenceError, Lanczos, deflate, dot
 from ...runtime.limits import memory_limit
 from ...runtime.progress import track
 from ..bases.interface import Basis
-from .dense import dense_lowest
+from .eigenpairs import lowest
 from .purity import purified
-from .solutions import DEGENERATE, MAX_ITERATIONS
+from .solutions import ALL, DEGENERATE, HIGHER, MAX_ITERATIONS, Request
 
 STEPS = 100  # for each random vector
 _FEW = 8  # a sector with no more states than this has nothing to sample
@@ -98,16 +98,9 @@ class _Complement:
     def size(self) -> int:
         return self._basis.size - len(self._locked)
 
-    def _deflated(self, vector: np.ndarray) -> np.ndarray:
-        for known in self._locked:
-            vector -= np.einsum("k,k", known.conj(), vector) * known
-        return vector
-
     def _random(self, stream: int, number: int) -> np.ndarray:
-        basis, generator = self._basis, np.random.default_rng([stream, number, *self._seed])
-        floats = basis.length * np.dtype(basis.dtype).itemsize // 8
-        vector = basis.confined(generator.standard_normal(floats).view(basis.dtype))
-        return self._deflated(vector if self._excess is None else purified(self._excess, vector))
+        vector = self._basis.random_vector(np.random.default_rng([stream, number, *self._seed]))
+        return deflate(vector if self._excess is None else purified(self._excess, vector), self._locked)
 
     def lock(self, count: int, ceiling: float = np.inf, patience: int = 0) -> int:
         """Lock the lowest levels, and return how many checks the first one took.
@@ -125,7 +118,7 @@ class _Complement:
                 break
         for level, vector in zip(levels, harvest.eigenvectors(levels)):
             before = dot(vector, vector)
-            after = dot(self._deflated(vector), vector)
+            after = dot(deflate(vector, self._locked), vector)
             if after > before / 2:  # or else it is a copy of one that is locked
                 self._locked.append(vector / np.sqrt(after))
                 self.energies.append(level.energy)
@@ -146,7 +139,7 @@ def require_sampling(basis: Basis, levels: int) -> None:
 def sampled_trace(basis: Basis, levels: int, samples: int, seed: Sequence[int], steps: int = STEPS) -> Trace:
     """Take so many of the lowest ``levels`` exactly, with every copy of the first, and sample the others."""
     if basis.size <= _FEW:
-        return Trace(np.array([pair.energy for pair in dense_lowest(basis, basis.size, np.inf).pairs]), [])
+        return Trace(np.array([level.energy for level in lowest(basis, Request(ALL)) if level.shape != HIGHER]), [])
     require_sampling(basis, levels)
     rest = _Complement(basis, seed)
     if levels:

@@ -1,17 +1,24 @@
 """What a solve is told, and what it returns."""
 
-from collections.abc import Callable
-from math import isfinite
+import sys
+from collections.abc import Callable, Iterable
+from functools import cache, partial
+from math import inf, isfinite
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...exact.algebraic_roots import sorting_key
 from ...groups.characters import Character
 from ...kernels.combinatorics.shapes import Shape
 from ...runtime.arguments import brief, read_integer
+from ..bases.interface import Basis, State
 
 TOLERANCE, MAX_ITERATIONS = 1e-10, 5000
 DEGENERATE = 1e-8  # in the unit of energy; an iterative solve keeps the vectors of levels apart that differ by more
+SMALLER = "ask for one sector of a higher spin, or for fewer sites"
+ALL = sys.maxsize  # as a count
+HIGHER: Shape = ()  # stands for any of the higher shapes that a basis holds beside its own
 
 
 class Accuracy(NamedTuple):
@@ -25,19 +32,38 @@ def read_accuracy(tolerance: Any, max_iterations: Any) -> Accuracy:
     return Accuracy(float(tolerance), read_integer(max_iterations, "max_iterations", least=1))
 
 
-class Eigenpair(NamedTuple):
-    energy: float
-    vector: Callable[[], np.ndarray]  # it may cost as much again, so it waits
+class Request(NamedTuple):
+    wanted: int = 1  # so many of the lowest levels
+    ceiling: float = inf  # none above it is wanted
+    lift: bool = True  # whether to look behind the levels of higher shapes; or else they count among the lowest
+    labelled: bool = False  # whether each level comes once, with its irreducible
+    labels: list[str] | None = None  # of the wanted irreducibles, if not all are
+    exact: bool = False
+    accuracy: Accuracy = Accuracy()
 
 
-class Solved(NamedTuple):
-    pairs: list[Eigenpair]
-    floor: float  # no state in the basis, of any shape, lies lower
-
-
-class Found(NamedTuple):
-    """A labelled level."""
+class Eigen(NamedTuple):
+    """What every solve and search returns. Workers return no ``states``."""
 
     energy: Any
     shape: Shape
-    irrep: Character
+    irrep: Character | None = None
+    states: Callable[[], list[State]] = list  # they may cost as much again, so they wait
+    copies: int = 1  # their number
+
+
+def eigen_in(basis: Basis, energy: float, vector: Callable[[], np.ndarray]) -> Eigen:
+    return Eigen(energy, basis.shape, basis.irrep, cache(lambda: basis.states(vector())), basis.copies)
+
+
+def partner_states(levels: Iterable[Eigen]) -> list[Eigen]:
+    """Return a result of its own for each state."""
+
+    def only(states: Callable[[], list[State]], copy: int) -> list[State]:
+        return [states()[copy]]
+
+    return [x._replace(states=partial(only, x.states, copy), copies=1) for x in levels for copy in range(x.copies)]
+
+
+def in_order(levels: Iterable[Eigen], unit: float) -> list[Eigen]:
+    return sorted(levels, key=lambda level: sorting_key(level.energy))

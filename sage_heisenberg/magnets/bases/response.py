@@ -14,11 +14,12 @@ from ...kernels.orbits.orbits import BYTES_PER_ORBIT
 from ...kernels.orbits.tables import Table
 from ...kernels.orbits.words import Weight
 from ...runtime.limits import memory_limit, require_memory
-from ..bases.interface import State
-from ..bases.orbit_spaces import Functions, OrbitSpace, TableOperator, confined_hamiltonian, orbit_space
-from ..bases.orbit_states import in_orbit_basis
-from ..bases.word_operators import spin_moves
 from ..hamiltonians.hamiltonian import Hamiltonian
+from ..hamiltonians.sites import doubled_spin
+from .interface import State
+from .orbit_spaces import Functions, OrbitSpace, TableOperator, confined_hamiltonian, orbit_space
+from .orbit_states import in_orbit_basis
+from .word_operators import spin_moves
 
 _DENSE_LENGTH = 1000  # up to here all poles are found, exactly
 _MERGED = 1e-9  # in the unit of energy; a long recurrence finds one pole several times
@@ -87,7 +88,7 @@ class Response:
         """Return the energies that S_q reaches, and their weights."""
         shape = self._state.shape
         # S_(-q)·S_q is the same on every member of a multiplet, and in a singlet so are its three axes.
-        axes = {0: 3.0} if 2 * shape[0] == sum(shape) else {0: 1.0, -1: 0.5, 1: 0.5}
+        axes = {0: 3.0} if doubled_spin(shape) == 0 else {0: 1.0, -1: 0.5, 1: 0.5}
         shifts = phases[0] / phases[self._group.elements[:, 0]]
         energies, weights = [np.zeros(0)], [np.zeros(0)]
         for functions, vector in self._parts:

@@ -20,7 +20,7 @@ from ...kernels.coupled.sketching import Sketch
 from ...kernels.simd import WIDTH
 from ...runtime.limits import require_memory
 from ...runtime.threads import for_each
-from ..bases.coupled_blocks import CoupledBlock
+from .coupled_blocks import CoupledBlock
 
 _CHUNK = 2 * WIDTH  # columns of X at a time; narrower chunks leave the threads waiting for the GIL
 _WORST_CONDITION = 1e5

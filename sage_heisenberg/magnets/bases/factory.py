@@ -1,0 +1,72 @@
+"""Makes the bases, so that no solver needs to know their classes."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.linalg import eigh
+
+from ...groups.characters import Character, irreducible_characters, read_character
+from ...groups.finite_groups import FiniteGroup
+from ...groups.listed_groups import LARGEST_ORDER, listed, small_subgroup, unitary_matrices
+from ...kernels.combinatorics.shapes import Shape
+from ...kernels.orbits.orbits import BYTES_PER_ORBIT
+from ..hamiltonians.hamiltonian import Hamiltonian
+from ..hamiltonians.theorems import marshall_character, obeys_marshall
+from .coupled_basis import CoupledBasis
+from .coupled_blocks import CoupledBlock
+from .cuts import CharacterCut, Cut
+from .interface import Basis
+from .orbit_basis import OrbitBasis, home_of
+
+_block = lru_cache(maxsize=1)(CoupledBlock)  # the characters of one shape share its programs
+
+
+def coupled_basis(model: Hamiltonian, shape: Shape, cut: Cut | None = None) -> Basis:
+    return CoupledBasis(CoupledBlock(model, shape), cut)
+
+
+def irreducible_bases(
+    model: Hamiltonian, shape: Shape, irrep: Character, by_orbits: bool = True, cut: Cut | None = None
+) -> list[Basis]:
+    """Return the bases that hold the levels of one irreducible. On orbits, their states are those within the cut."""
+    if not (size := model.sites.multiplicity(irrep, shape)):
+        return []
+    if not by_orbits:
+        return [CoupledBasis(_block(model, shape), CharacterCut(irrep), irrep)]
+    group, matrices = listed(irrep._group), unitary_matrices(irrep)
+    partners = np.eye(matrices.shape[1])
+    if cut is not None:
+        projector = sum(cut.weight(g) * matrices[group.numbers[g]] for g in listed(cut.group).numbers)
+        values, vectors = eigh(projector.real if cut.is_real and np.isrealobj(matrices) else projector)
+        partners = vectors[:, values > 0.5]
+    return [OrbitBasis(model, shape, group, matrices, size, partners, irrep)] if partners.size else []
+
+
+def orbit_bases(model: Hamiltonian, shape: Shape, cut: Cut | None, group: FiniteGroup, lowest: bool) -> list[Basis]:
+    """Return the bases of a group that hold a sector, or at least its ``lowest`` state."""
+    if isinstance(cut, CharacterCut) and cut.group == group:
+        return irreducible_bases(model, shape, cut.character)
+    if cut is None and lowest and obeys_marshall(model, shape):  # this needs no character table
+        members = listed(group)
+        signs = marshall_character(model, shape, members.elements)
+        size = sum(int(sign) * model.sites.trace(shape, g) for sign, g in zip(signs, members.numbers)) // len(signs)
+        return [OrbitBasis(model, shape, members, signs.reshape(-1, 1, 1), size, np.eye(1))]
+    return [basis for chi in irreducible_characters(group) for basis in irreducible_bases(model, shape, chi, cut=cut)]
+
+
+def least_orbit_bytes(model: Hamiltonian, shape: Shape) -> int:
+    """Return what a solve on orbits would need if the model had the largest group that can be listed."""
+    return home_of(model.sites, shape)[0].size() // (2 * LARGEST_ORDER) * int(BYTES_PER_ORBIT)
+
+
+def recipe_of(basis: Basis) -> list:
+    """Return JSON data from which a worker builds a whole shape, or one of the ``irreducible_bases``."""
+    return [list(basis.shape), basis.irrep and basis.irrep.label(), isinstance(basis, OrbitBasis)]
+
+
+def basis_from(model: Hamiltonian, recipe: list) -> Basis:
+    shape, label, by_orbits = recipe
+    if label is None:
+        return coupled_basis(model, tuple(shape))
+    irrep = read_character(label, small_subgroup(model.group) if by_orbits else model.group)
+    return irreducible_bases(model, tuple(shape), irrep, by_orbits)[0]

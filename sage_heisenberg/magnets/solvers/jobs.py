@@ -1,0 +1,76 @@
+"""Solves of single bases: here, or as parts for workers and checkpoints."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from math import ceil, inf
+from typing import Any, NamedTuple
+
+from ...exact import fields
+from ...exact.number_encoding import decode_scalars, encode_scalars
+from ...groups.characters import read_character
+from ...runtime.progress import track
+from ...runtime.tasks import Folder, checkpointed, run_parts
+from ..bases.factory import basis_from, recipe_of
+from ..bases.interface import Basis
+from ..hamiltonians.hamiltonian import Hamiltonian
+from ..hamiltonians.hamiltonian_encoding import encode_hamiltonian, shared_hamiltonian
+from .eigenpairs import lowest, require_iterative
+from .labelling import labelled_levels, require_levels
+from .solutions import DEGENERATE, Eigen, Request
+
+
+class Task(NamedTuple):
+    basis: Basis
+    request: Request
+
+
+@dataclass
+class Runner:
+    model: Hamiltonian
+    executor: Executor | None = None
+    checkpoint: Folder | None = None
+
+    def run(self, tasks: Sequence[Task]) -> list[list[Eigen]]:
+        require_tasks(tasks)
+        if self.executor is None and self.checkpoint is None:
+            return [_solve(*task) for task in (track(tasks, "sectors") if len(tasks) > 1 else tasks)]
+        data = encode_hamiltonian(self.model)
+        jobs = [[data, recipe_of(basis), self._encode(request)] for basis, request in tasks]
+        results = run_parts(_solve_part, jobs, "sectors", self.executor, self.checkpoint)
+        return [self._decode(result, task.request.exact) for task, result in zip(tasks, results)]
+
+    def _encode(self, request: Request) -> list:
+        # A ceiling is rounded up, so that its last digits do not change the name of a checkpoint.
+        step = 100 * DEGENERATE * self.model.unit
+        ceiling = None if request.ceiling == inf else step * ceil(request.ceiling / step)
+        return [request.wanted, ceiling, request.lift, request.labelled, request.labels, request.exact]
+
+    def _decode(self, result: Any, exact: bool) -> list[Eigen]:
+        energies, labels = result
+        return [
+            Eigen(energy, tuple(shape), label and read_character(label, self.model.group))
+            for energy, (shape, label) in zip(decode_scalars(fields.AA, energies) if exact else energies, labels)
+        ]
+
+
+def require_tasks(tasks: Sequence[Task]) -> None:
+    """Refuse any that is too large, before hours go into the others."""
+    for basis, request in tasks:
+        require_iterative(basis, 1)
+        if request.labelled:
+            require_levels(basis, request)
+
+
+def _solve(basis: Basis, request: Request) -> list[Eigen]:
+    return labelled_levels(basis, request) if request.labelled else lowest(basis, request)
+
+
+@checkpointed("solvers.jobs.solve")
+def _solve_part(job: Any) -> Any:
+    data, recipe, (count, ceiling, *options) = job
+    request = Request(count, inf if ceiling is None else ceiling, *options)
+    levels = _solve(basis_from(shared_hamiltonian(data), recipe), request)
+    energies = [level.energy for level in levels]
+    labels = [[list(level.shape), level.irrep and level.irrep.label()] for level in levels]
+    return [encode_scalars(fields.AA, energies) if request.exact else energies, labels]

@@ -1,0 +1,103 @@
+"""What models and sectors ask for: their lowest states, their labelled levels, and towers."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...groups.characters import irreducible_characters
+from ...kernels.combinatorics.shapes import Shape
+from ..bases.cuts import Cut
+from ..bases.factory import coupled_basis, irreducible_bases
+from ..bases.interface import Basis
+from ..hamiltonians.hamiltonian import Hamiltonian
+from . import choice
+from .eigenpairs import lowest
+from .jobs import Runner, Task
+from .search import Search
+from .solutions import ALL, HIGHER, Eigen, Request, in_order, partner_states
+
+
+def _copies(basis: Basis, level: Eigen) -> int:
+    return basis.copies
+
+
+def sector_states(model: Hamiltonian, shape: Shape, cut: Cut | None, algorithm: str, request: Request) -> list[Eigen]:
+    """Return the lowest states of a sector."""
+    count = request.wanted
+    bases = choice.sector_bases(model, shape, cut, choice.sector_algorithm(model, shape, cut, algorithm, count), count)
+    if len(bases) == 1 or count == sum(basis.size * basis.copies for basis in bases):
+        levels = [x for basis in bases for x in lowest(basis, request._replace(wanted=-(-count // basis.copies)))]
+        levels = sorted((level for level in levels if level.shape != HIGHER), key=lambda level: level.energy)
+    else:
+        levels = Search(Runner(model), request, _copies).through([bases])
+    return partner_states(levels)[:count]
+
+
+def ground_states(model: Hamiltonian, algorithm: str, request: Request) -> list[Eigen]:
+    """Return one lowest state, or else all states up to the request's ceiling."""
+    is_single = request.wanted == 1
+    shapes, levels = sorted(choice.plausible_shapes(model, 1 if is_single else None)), 1 if is_single else 2
+    # The largest shape decides. If it is solved on orbits, its bounds spare most of the others.
+    chosen = choice.sector_algorithm(model, max(shapes, key=model.sites.dimension), None, algorithm, levels)
+    groups = (choice.sector_bases(model, shape, None, chosen, levels) for shape in shapes)
+    found = Search(Runner(model), request._replace(lift=not is_single), _copies).through(groups)
+    return partner_states(found)[: request.wanted]
+
+
+class Levels:
+    """The labelled levels of some shapes, in all irreducibles or in those with the request's ``labels``."""
+
+    def __init__(self, runner: Runner, shapes: list[Shape], request: Request, algorithm: str = "auto") -> None:
+        self._runner, self._model, self._shapes, self._algorithm = runner, runner.model, sorted(shapes), algorithm
+        self._model.require_numbers()
+        self._request = request._replace(labelled=True)
+        self._twins: dict[Any, list[Any]] = {}  # of each character that is solved
+
+    def _irreducibles(self, by_orbits: bool) -> Iterator[list[Basis]]:
+        """Yield the bases of each shape."""
+        model, labels = self._model, self._request.labels
+        wanted = [chi for chi in irreducible_characters(model.group) if labels is None or chi.label() in labels]
+        self._twins = choice.conjugate_twins(model, wanted)
+        for shape in self._shapes:
+            yield [basis for chi in self._twins for basis in irreducible_bases(model, shape, chi, by_orbits)]
+
+    def _with_twins(self, levels: list[Eigen]) -> list[Eigen]:
+        own = [level for level in levels if level.shape != HIGHER and level.irrep is not None]
+        twins = (level._replace(irrep=chi) for level in own for chi in self._twins.get(level.irrep, [level.irrep]))
+        return in_order(twins, self._model.unit)
+
+    def _each(self, bases: list[Basis], count: int) -> list[Eigen]:
+        results = self._runner.run([Task(basis, self._request._replace(wanted=count)) for basis in bases])
+        return self._with_twins([level for levels in results for level in levels])
+
+    def _weight(self, basis: Basis, level: Eigen) -> int:
+        if level.irrep is None:  # the lowest state of a whole shape, which may lack the wanted labels
+            return int(self._request.labels is None)
+        return len(self._twins.get(level.irrep, [level.irrep]))
+
+    def tower(self) -> list[Eigen]:
+        """Return the lowest level of each shape and irreducible."""
+        by_orbits = choice.can_label_by_orbits(self._model, self._algorithm)
+        # Without symmetry the orbits are just the words, which are more than the paths.
+        by_orbits &= self._algorithm == "orbits" or self._model.group.order > 1
+        return self._each([basis for bases in self._irreducibles(by_orbits) for basis in bases], 1)
+
+    def lowest(self) -> list[Eigen]:
+        """Return as many as the request counts."""
+        model, request, count = self._model, self._request, self._request.wanted
+        is_search, largest = count < ALL and not request.exact, max(self._shapes, key=model.sites.dimension)
+        groups: Iterator[list[Basis]] = iter([[coupled_basis(model, shape) for shape in self._shapes]])
+        if choice.labels_by_orbits(model, largest, self._algorithm, count if is_search else None):
+            groups = (_proven_first(bases, count) for bases in self._irreducibles(True))
+        elif len(self._shapes) == 1:
+            is_search = False
+        if not is_search:
+            return self._each([basis for bases in groups for basis in bases], count)[:count]
+        # With all spins wanted, none needs lifting. More letters would count a higher shape several times.
+        lift = len(self._shapes) == 1 or (model.letters > 2 and count > 1)
+        return self._with_twins(Search(self._runner, request._replace(lift=lift), self._weight).through(groups))[:count]
+
+
+def _proven_first(bases: list[Basis], count: int) -> list[Basis]:
+    """A theorem may name the basis of a shape's lowest level. It goes first, to set a low ceiling."""
+    proven = [basis for basis in bases if basis.has_guess]
+    return proven if proven and count == 1 else proven + [basis for basis in bases if basis not in proven]
