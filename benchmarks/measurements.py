@@ -103,7 +103,7 @@ class _QuSpinSector:
     def trace(self, levels, samples, seed, steps=STEPS):
         if self.size < 500:
             return self.matrix.eigvalsh(), []
-        return sampled_trace(self, levels, samples, seed, steps)
+        return sampled_trace(self, levels, samples, seed, steps)[:2]
 
 
 def _peer_curves(sectors, traces):

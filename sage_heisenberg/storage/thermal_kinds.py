@@ -19,8 +19,9 @@ from .kind import Kind
 
 def _encode_thermodynamics(thermal: Any) -> dict:
     sectors = [
-        {"shape": list(shape), "copies": copies, "exact": encode_array(exact), "samples": list(map(encode_array, runs))}
-        for shape, copies, (exact, runs) in thermal._densities
+        {"shape": list(shape), "copies": copies, "exact": encode_array(trace.exact)}
+        | {"samples": list(map(encode_array, trace.samples)), "real": trace.is_real}
+        for shape, copies, trace in thermal._densities
     ]
     model = encode_hamiltonian(thermal._hamiltonian)
     return {"model": model, "samples": thermal.samples, "seed": thermal.seed, "sectors": sectors}
@@ -29,7 +30,8 @@ def _encode_thermodynamics(thermal: Any) -> dict:
 def _decode_thermodynamics(data: Any) -> Thermodynamics:
     model, densities = decode_hamiltonian(data["model"]), []
     for sector in data["sectors"]:
-        trace = Trace(decode_array(sector["exact"]), list(map(decode_array, sector["samples"])))
+        runs = list(map(decode_array, sector["samples"]))
+        trace = Trace(decode_array(sector["exact"]), runs, sector.get("real", True))  # version 2 does not say
         densities.append(Density(read_shape(sector["shape"], model.sites.boxes), sector["copies"], trace))
     return Thermodynamics(model, densities, data["samples"], data["seed"])
 

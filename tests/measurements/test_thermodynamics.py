@@ -93,6 +93,31 @@ def test_error_bars_are_honest(orbits, seeds, monkeypatch):
     assert np.mean(np.abs(scores) < 1) == pytest.approx(2 / 3, abs=0.6 / seeds**0.5)
 
 
+TWO_RINGS = HeisenbergModel([(k + 1 + r, (k + 1) % 6 + 1 + r) for r in (0, 6) for k in range(6)] + [(1, 7, 1e-4)])
+
+
+def cold_scores(model, seeds):
+    """Return the deviations at low temperature, in standard errors."""
+    exact, T, scores = model.thermodynamics(), [0.05, 0.1, 0.2], []
+    for seed in seeds:
+        sampled = model.thermodynamics(16, seed)
+        for name in ("energy", "specific_heat", "entropy", "susceptibility"):
+            scores.append((getattr(sampled, name)(T) - getattr(exact, name)(T)) / (sampled.error(name, T) + 1e-9))
+    return np.array(scores)
+
+
+def test_an_error_holds_where_all_samples_nearly_miss_a_level():
+    assert abs(cold_scores(TWO_RINGS, [59])).max() < 3
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("model", [TWO_RINGS, HeisenbergRing(10)])
+def test_errors_hold_at_low_temperature(model):
+    scores = cold_scores(model, range(100))
+    assert abs(scores).max() < 4 and np.mean(abs(scores) > 2) < 0.06
+    assert 0.6 < scores[:, -1].std() < 1.15  # nor are they far too large
+
+
 @pytest.mark.parametrize("orbits", [False, True])
 @pytest.mark.parametrize(
     "model", [HeisenbergRing(10, J2=0.5), HeisenbergRing(11, J=-1), HeisenbergRing(7, site_spin=1)]

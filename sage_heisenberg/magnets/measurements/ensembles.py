@@ -1,14 +1,17 @@
 """Boltzmann averages over a list of levels, with the errors of those that were sampled."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...runtime.arguments import brief
+from ..solvers.sampling import Trace
 
 QUANTITIES = ("energy", "specific_heat", "entropy", "magnetisation", "susceptibility")
 _LARGEST_EXPONENT = 800  # exp() of its negative is 0; capped here, nothing overflows
+_COPY = 1e-7  # beside the width of a sample's poles, two that are this close stand for one level
+_FAINT = 1e-3  # in states: a lighter pole may be a copy that is still on its way to a level
 
 
 class Zeeman(NamedTuple):
@@ -32,11 +35,35 @@ class Zeeman(NamedTuple):
         return Zeeman(total, mean, depth, (weights * (depths - depth[..., None]) ** 2).sum(axis=-1) / total)
 
 
-class Samples(NamedTuple):
-    """The sample that each level comes from, or 0 if it is exact; and the sector of each sample from 1 on."""
+class _Sampled:
+    """The poles of one sector's samples, which are the ``rows`` of an ensemble's levels.
 
-    of_levels: np.ndarray
-    sectors: np.ndarray
+    In n dimensions, a random unit vector estimates the trace of F with the variance n/(1 + βn/2) · Tr (F − mean)²,
+    where β is 1 for real vectors and 2 for complex ones. The samples estimate that trace too. This is far steadier
+    than their scatter when they are few and a single level matters, as at low temperature.
+    """
+
+    def __init__(self, trace: Trace, first_row: int) -> None:
+        self._runs = len(trace.samples)
+        self._weights = np.concatenate([weights for _, weights in trace.samples]) / self._runs
+        self._are_levels = np.concatenate([_are_levels(*sample) for sample in trace.samples])
+        self.rows = slice(first_row, first_row + len(self._weights))
+        size = self._weights.sum()
+        self._factor = size / (1 + size / (2 if trace.is_real else 1)) / self._runs
+
+    def variance(self, shares: np.ndarray) -> float:
+        """Return that of the sum of these shares, one for each pole and in proportion to its weight."""
+        squares = (shares / self._weights - shares.sum() / self._weights.sum()) ** 2
+        # Samples that all but miss a level would miss its variance too; yet each pole proves at least one state.
+        return self._factor * max(self._weights @ squares, squares[self._are_levels].sum() / self._runs)
+
+
+def _are_levels(poles: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Mark one pole for each level that a sample has seen."""
+    seen = np.flatnonzero(weights > _FAINT)
+    marks = np.zeros(len(poles), bool)
+    marks[seen] = np.diff(poles[seen], prepend=-np.inf) > _COPY * np.ptp(poles)
+    return marks
 
 
 class Ensemble:
@@ -47,12 +74,27 @@ class Ensemble:
         energies: Sequence[float] | np.ndarray,
         degeneracies: Sequence[float] | np.ndarray,
         spins: Sequence[float] | np.ndarray | None,
-        samples: Samples | None = None,
+        samples: Sequence[_Sampled] = (),
     ) -> None:
         self._has_spin, self._samples, self._energies = spins is not None, samples, np.array(energies, float)
         self._spins = np.zeros(len(energies)) if spins is None else np.array(spins)
         self._distinct_spins, self._kinds = np.unique(self._spins, return_inverse=True)
         self._counts = np.array(degeneracies, float) / (2 * self._spins + 1)
+
+    @staticmethod
+    def of_traces(sectors: Iterable[tuple[Trace, float, float]], has_spin: bool) -> "Ensemble":
+        """Each sector has its trace, the number of states that each of its levels stands for, and its spin."""
+        columns, sampled, rows = [], [], 0
+        for trace, states, spin in sectors:
+            columns.append(np.broadcast_arrays(trace.exact, states, spin))
+            rows += len(trace.exact)
+            if trace.samples:
+                poles, weights = np.hstack(trace.samples)
+                columns.append(np.broadcast_arrays(poles, states * weights / len(trace.samples), spin))
+                sampled.append(_Sampled(trace, rows))
+                rows += len(poles)
+        energies, degeneracies, spins = map(np.concatenate, zip(*columns))
+        return Ensemble(energies, degeneracies, spins if has_spin else None, sampled)
 
     def evaluate(self, quantity: str, temperature: Any, field: Any, error: bool = False) -> Any:
         """Return one of the ``QUANTITIES`` or the ``"fluctuation"`` of S_z, or else its standard error."""
@@ -64,7 +106,7 @@ class Ensemble:
         return np.reshape(values, temperatures.shape) if temperatures.ndim else float(values[0])
 
     def _at(self, quantity: str, temperature: float, field: float, error: bool) -> float:
-        if error and self._samples is None:
+        if error and not self._samples:
             return 0.0
         energies = self._energies - abs(field) * self._spins
         gaps = energies - energies.min()
@@ -80,39 +122,25 @@ class Ensemble:
             values, variances = exponents + splitting * inner.depth, splitting**2 * inner.variance
         else:
             values, variances = np.sign(field) * inner.mean, inner.variance
-        centre = (weights * values).sum() / weights.sum()
-        moments = weights * np.array([np.ones_like(values), values - centre, (values - centre) ** 2 + variances])
-
-        def from_sums(total: Any, first: Any, second: Any) -> Any:
-            mean, variance = centre + first / total, second / total - (first / total) ** 2
-            if quantity == "susceptibility":
-                return np.where(variance > 1e-28, np.divide(variance, temperature), 0.0)
-            means = {"energy": energies.min() + mean, "entropy": np.log(total) + mean, "magnetisation": mean}
-            return means.get(quantity, variance)
-
-        if error and self._samples is not None:
-            return _jackknife(from_sums(*_without_each_sample(moments, self._samples)), self._samples.sectors)
-        return float(from_sums(*moments.sum(axis=1)))
-
-
-def _without_each_sample(moments: np.ndarray, samples: Samples) -> np.ndarray:
-    """Return the sums of the moments when each sample in turn is replaced by the mean of its sector's others."""
-    sectors, sizes = samples.sectors, np.bincount(samples.sectors)[samples.sectors]
-    sums = []
-    for row in moments:
-        own = np.bincount(samples.of_levels, row)[1:]
-        others = np.bincount(sectors, own)[sectors] - own
-        sums.append(row.sum() - own + others / (sizes - 1))
-    return np.array(sums)
-
-
-def _jackknife(replicas: np.ndarray, sectors: np.ndarray) -> float:
-    """The sectors are sampled independently, so their variances add up."""
-    if (replicas == replicas[0]).all():  # even where the value is infinite
-        return 0.0
-    sizes, shifts = np.bincount(sectors)[sectors], replicas - replicas[0]
-    deviations = shifts - np.bincount(sectors, shifts)[sectors] / sizes
-    return float(np.sqrt(((sizes - 1) / sizes * deviations**2).sum()))
+        chances = weights / weights.sum()
+        mean = (chances * values).sum()
+        squares = (values - mean) ** 2 + variances
+        result = variance = (chances * squares).sum()
+        # With each result goes its derivative by the logarithm of each level's weight, beside that level's chance.
+        if quantity == "entropy":
+            result, slopes = np.log(weights.sum()) + mean, 1 + values - mean
+        elif quantity in ("energy", "magnetisation"):
+            result, slopes = mean + (energies.min() if quantity == "energy" else 0), values - mean
+        else:
+            slopes = squares - variance
+        if error:
+            result = np.sqrt(
+                sum(sector.variance(chances[sector.rows] * slopes[sector.rows]) for sector in self._samples)
+            )
+        if quantity == "susceptibility":
+            is_rounding = result <= (1e-14 if error and not temperature else 1e-28)
+            return 0.0 if is_rounding else float(np.divide(result, temperature))
+        return float(result)
 
 
 def read_conditions(temperature: Any, field: Any) -> tuple[np.ndarray, np.ndarray]:

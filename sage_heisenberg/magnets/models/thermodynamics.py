@@ -4,7 +4,6 @@ from concurrent.futures import Executor
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from sage.structure.sage_object import SageObject
 
 from ...kernels.combinatorics.shapes import multiplet_size
@@ -13,7 +12,7 @@ from ...runtime.stored import Stored
 from ...runtime.tasks import Folder
 from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.sites import spin_of
-from ..measurements.ensembles import QUANTITIES, Ensemble, Samples
+from ..measurements.ensembles import QUANTITIES, Ensemble
 from ..solvers.densities import SAMPLES, Density, exact_densities, sampled_densities
 from .laboratory import Laboratory
 from .quantities import ThermalQuantities
@@ -55,17 +54,12 @@ class Thermodynamics(ThermalQuantities, SageObject, Stored):
 
     @cached_property
     def _ensemble(self) -> Ensemble:
-        letters, columns = self._hamiltonian.letters, []
-        sectors: list[int] = []
-        for sector, (shape, copies, (exact, samples)) in enumerate(self._densities):
-            states, spin = float(copies * multiplet_size(shape, letters)), float(spin_of(shape, letters) or 0)
-            columns.append(np.broadcast_arrays(exact, states, spin, 0))
-            for poles, weights in samples:
-                sectors.append(sector)
-                columns.append(np.broadcast_arrays(poles, states * weights / len(samples), spin, len(sectors)))
-        energies, degeneracies, spins, numbers = map(np.concatenate, zip(*columns))
-        origins = Samples(numbers, np.array(sectors)) if sectors else None
-        return Ensemble(energies, degeneracies, spins if letters == 2 else None, origins)
+        letters = self._hamiltonian.letters
+        sectors = [
+            (trace, float(copies * multiplet_size(shape, letters)), float(spin_of(shape, letters) or 0))
+            for shape, copies, trace in self._densities
+        ]
+        return Ensemble.of_traces(sectors, has_spin=letters == 2)
 
     def error(self, quantity: str, temperature: Any, field: Any = 0) -> Any:
         """

@@ -95,7 +95,7 @@ def _shares(model: Hamiltonian, pilots: list[Density]) -> np.ndarray:
 
     One sample's variance is the sum of the squared Boltzmann weights.
     """
-    spectra = [np.hstack([[exact, np.ones_like(exact)], *samples]) for _, _, (exact, samples) in pilots]
+    spectra = [np.hstack([[exact, np.ones_like(exact)], *samples]) for _, _, (exact, samples, _) in pilots]
     sizes = [pilot.copies * multiplet_size(pilot.shape, model.letters) for pilot in pilots]
     mean = sum(size * poles @ weights for size, (poles, weights) in zip(sizes, spectra)) / model.sites.count_states()
     depth = mean - min(poles.min() for poles, _ in spectra)
@@ -116,7 +116,7 @@ def sampled_densities(
     def solve(plans: list[list], description: str) -> list[Density]:
         jobs = [[data, recipe_of(basis), *plan] for basis, plan in zip(sectors, plans)]
         results = run_parts(_sampled_part, jobs, description, executor, checkpoint)
-        traces = [Trace(np.array(exact), list(map(np.array, runs))) for exact, runs in results]
+        traces = [Trace(np.array(exact), list(map(np.array, runs)), is_real) for exact, runs, is_real in results]
         return [Density(basis.shape, sectors[basis], trace) for basis, trace in zip(sectors, traces)]
 
     # The pilot's vectors are its own: were they used again, the shares would bias the result.
@@ -139,4 +139,4 @@ def _sampled_part(job: Any) -> Any:
     data, recipe, levels, samples, seed, steps = job
     basis, (shape, label, *_) = basis_from(shared_hamiltonian(data), recipe), recipe
     trace = sampled_trace(basis, levels, samples, [crc32(f"{shape} {label}".encode()), *seed], steps)
-    return [trace.exact.tolist(), [sample.tolist() for sample in trace.samples]]
+    return [trace.exact.tolist(), [sample.tolist() for sample in trace.samples], trace.is_real]

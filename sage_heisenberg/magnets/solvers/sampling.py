@@ -35,6 +35,7 @@ class Trace(NamedTuple):
 
     exact: np.ndarray
     samples: list[np.ndarray]
+    is_real: bool = True  # of the random vectors; complex ones have half the variance
 
 
 class _Level(NamedTuple):
@@ -149,4 +150,4 @@ def sampled_trace(basis: Basis, levels: int, samples: int, seed: Sequence[int], 
             if not rest.lock(1, min(rest.energies) + DEGENERATE, patience):
                 break
     runs = [rest.sample(number, steps) for number in track(range(samples if rest.size else 0), "samples")]
-    return Trace(basis.model.unit * np.sort(rest.energies), runs)
+    return Trace(basis.model.unit * np.sort(rest.energies), runs, np.dtype(basis.dtype).kind == "f")
