@@ -50,6 +50,7 @@ from .magnets.models.sectors import Sector
 from .magnets.models.spectra import Spectrum
 from .magnets.models.spectral_functions import SpectralFunction
 from .magnets.models.thermodynamics import Thermodynamics
+from .magnets.readers.curves import Curve, read_curve
 from .plots.fit_plots import plot_fit
 from .plots.level_plots import plot_spectrum, plot_tower
 from .plots.response_plots import plot_spectral_function
@@ -62,6 +63,7 @@ __all__ = [
     "Character",
     "CommutationSymmetry",
     "ConvergenceError",
+    "Curve",
     "Eigenstate",
     "Fit",
     "GroundLevel",
@@ -97,6 +99,7 @@ __all__ = [
     "plot_spectrum",
     "plot_thermodynamics",
     "plot_tower",
+    "read_curve",
     "save_result",
     "set_memory_limit",
     "subgroup_class",

@@ -10,10 +10,11 @@ from itertools import islice
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.linalg import eigh, eigh_tridiagonal, eigvalsh_tridiagonal
+from scipy.linalg import eigh_tridiagonal, eigvalsh_tridiagonal
 
 from ..runtime.progress import track
 from ..runtime.threads import in_parallel
+from .hermitian import eigh
 from .jit import summing_kernel
 
 _LEAK = 1e7  # rounding errors outside the sector may grow this much before they are projected away
@@ -104,7 +105,7 @@ class Lanczos:
             betas.append(beta)
             if beta < _EXHAUSTED:
                 break
-        values, vectors = eigh(np.diag(alphas) + np.diag(betas[:-1], -1), driver="ev")
+        values, vectors = eigh(np.diag(alphas) + np.diag(betas[:-1], -1))
         return values, vectors[0] ** 2
 
     def vector(self, coefficients: np.ndarray) -> np.ndarray:

@@ -34,7 +34,7 @@ def plot_spectral_function(
         raise TypeError(f"expected an eigenstate or a ground level, not {brief(state)}")
     geometry = state._hamiltonian.require_geometry()
     if wave_vectors is None:
-        wave_vectors = range(state._hamiltonian.degree) if geometry.is_ring() else geometry.wave_vectors
+        wave_vectors = range(len(geometry.shifts)) if len(geometry.translations) == 1 else geometry.wave_vectors
     points: list[Any] = list(wave_vectors)
     if not points:
         raise ValueError("wave_vectors is empty; give at least one")
@@ -56,6 +56,6 @@ def plot_spectral_function(
     on_lattice = isinstance(points[0], Iterable)
     axes.set_xticks(ticks, [format_wave_vector(points[k]) if on_lattice else points[k] for k in ticks])
     axes.tick_params(axis="x", labelrotation=90 if on_lattice else 0)
-    axes.set(xlabel="wave vector" if on_lattice else rf"momentum, in units of $2\pi/{state._hamiltonian.degree}$")
+    axes.set(xlabel="wave vector" if on_lattice else rf"momentum, in units of $2\pi/{len(geometry.shifts)}$")
     axes.set(ylabel="frequency")
     return finish(figure, path)

@@ -1,5 +1,7 @@
 """Checks of plain arguments that all layers share."""
 
+import sys
+import warnings
 from collections.abc import Sequence, Sized
 from operator import index
 from typing import Any
@@ -42,6 +44,14 @@ def refuse_group_algebra(value: Any) -> None:
             "this is an element of Sage's own group algebra, which multiplies in the opposite order; "
             "convert it first, with SymmetryOperators(N)(x)"
         )
+
+
+def warn(message: str) -> None:
+    """Warn, and point at the caller's line outside the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith("sage_heisenberg."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def brief(value: Any, width: int = 80) -> str:

@@ -63,8 +63,8 @@ def _decode_sector(data: Any) -> Sector:
     model = decode_hamiltonian(data["model"])
     cut: Cut | None = None
     if "wave_vector" in data:
-        k = [Fraction(component) for component in data["wave_vector"]]
-        cut = read_momentum(model, k if len(k) > 1 else int(k[0] * model.degree))
+        k, on_lattice = list(map(Fraction, data["wave_vector"])), model.geometry and model.geometry.translations
+        cut = read_momentum(model, k if on_lattice else int(k[0] * model.degree))
     elif "character" in data:
         cut = CharacterCut(decode_character(data["character"], model.degree))
     return Sector(model, read_shape(data["shape"], model.sites.boxes), cut, read_algorithm(data["algorithm"]))

@@ -74,7 +74,8 @@ def test_entanglement_agrees_with_the_partial_trace(spins, inside, algorithm):
     assert state.entanglement_entropy(inside, -state.spin) == pytest.approx(
         entropy(density(state.to_numpy())), abs=1e-9
     )
-    mean = np.mean([density(state.to_numpy()) for state in level], axis=0)
+    heights = [level[0].spin - steps for steps in range(int(2 * level[0].spin) + 1)]
+    mean = np.mean([density(state.to_numpy(sz)) for state in level for sz in heights], axis=0)
     assert level.entanglement_entropy(inside) == pytest.approx(entropy(mean), abs=1e-9)
 
 

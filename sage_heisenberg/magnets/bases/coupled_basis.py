@@ -5,12 +5,13 @@ from functools import cached_property
 from math import inf
 
 import numpy as np
-from scipy.linalg import eigh, qr
+from scipy.linalg import qr
 
 from ...exact.fields import QQ
 from ...groups.characters import Character
 from ...kernels.combinatorics.permutation_rows import Images, inverse
 from ...kernels.coupled import schur
+from ...kernels.hermitian import eigh
 from ..hamiltonians.hamiltonian import BOND, Hamiltonian
 from ..hamiltonians.sites import doubled_spin
 from .coupled_blocks import WALKED_ORDER, CoupledBlock, CoupledOperator
@@ -48,7 +49,7 @@ class CoupledBasis(Basis):
     def _columns(self) -> np.ndarray:
         width = self.size + _SPARE_VECTORS
         spanning = self.confined(np.random.default_rng(0).standard_normal((self.length, width)))
-        _, directions = eigh(spanning.conj().T @ spanning, subset_by_index=(_SPARE_VECTORS, width - 1))
+        directions = eigh(spanning.conj().T @ spanning)[1][:, _SPARE_VECTORS:]
         return qr(spanning @ directions, mode="economic")[0]
 
     def columns(self) -> np.ndarray | None:

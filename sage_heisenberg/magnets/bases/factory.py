@@ -3,12 +3,12 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import eigh
 
 from ...groups.characters import Character, irreducible_characters, read_character
 from ...groups.finite_groups import FiniteGroup
 from ...groups.listed_groups import LARGEST_ORDER, listed, small_subgroup, unitary_matrices
 from ...kernels.combinatorics.shapes import Shape
+from ...kernels.hermitian import eigh
 from ...kernels.orbits.orbits import BYTES_PER_ORBIT
 from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.theorems import marshall_character, obeys_marshall
@@ -36,7 +36,7 @@ def irreducible_bases(
     group, matrices = listed(irrep._group), unitary_matrices(irrep)
     partners = np.eye(matrices.shape[1])
     if cut is not None:
-        projector = sum(cut.weight(g) * matrices[group.numbers[g]] for g in listed(cut.group).numbers)
+        projector = np.sum([cut.weight(g) * matrices[group.numbers[g]] for g in listed(cut.group).numbers], axis=0)
         values, vectors = eigh(projector.real if cut.is_real and np.isrealobj(matrices) else projector)
         partners = vectors[:, values > 0.5]
     return [OrbitBasis(model, shape, group, matrices, size, partners, irrep)] if partners.size else []

@@ -8,9 +8,9 @@ from collections import OrderedDict
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import eigh
 
 from ...groups.listed_groups import ListedGroup
+from ...kernels.hermitian import eigh
 from ...kernels.orbits.moves import Moves
 from ...kernels.orbits.orbits import BYTES_PER_ORBIT, Orbits
 from ...kernels.orbits.tables import Table, multiply_rows

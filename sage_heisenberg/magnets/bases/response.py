@@ -4,17 +4,16 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import eigh
 
 from ...groups.finite_groups import finite_group
 from ...groups.listed_groups import listed
+from ...kernels.hermitian import eigh
 from ...kernels.lanczos import Lanczos
 from ...kernels.orbits.moves import Moves
 from ...kernels.orbits.orbits import BYTES_PER_ORBIT
 from ...kernels.orbits.tables import Table
 from ...kernels.orbits.words import Weight
 from ...runtime.limits import memory_limit, require_memory
-from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.sites import doubled_spin
 from .interface import State
 from .orbit_spaces import Functions, OrbitSpace, TableOperator, confined_hamiltonian, orbit_space
@@ -24,14 +23,6 @@ from .word_operators import spin_moves
 _DENSE_LENGTH = 1000  # up to here all poles are found, exactly
 _MERGED = 1e-9  # in the unit of energy; a long recurrence finds one pole several times
 _NEGLIGIBLE = 1e-14  # of the weight
-
-
-def site_phases(model: Hamiltonian, q: object) -> np.ndarray:
-    """Return exp(i q·r) for each site."""
-    geometry = model.require_geometry()
-    if geometry.translations:
-        geometry.read_wave_vector(q)  # any other would depend on where the torus is cut open
-    return np.exp(2j * np.pi * np.array(geometry.positions) @ geometry.read_components(q))
 
 
 def merged(poles: np.ndarray, weights: np.ndarray, unit: float) -> tuple[np.ndarray, np.ndarray]:

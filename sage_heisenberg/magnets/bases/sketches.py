@@ -10,13 +10,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh, get_lapack_funcs
+from scipy.linalg import get_lapack_funcs
 
 from ...groups.characters import Character, irreducible_characters
 from ...groups.conjugacy import conjugacy_classes
 from ...groups.finite_groups import FiniteGroup
 from ...kernels.combinatorics.permutation_rows import Images, inverse, powers_of, sort_keys
 from ...kernels.coupled.sketching import Sketch
+from ...kernels.hermitian import eigenvalues
 from ...kernels.simd import WIDTH
 from ...runtime.limits import require_memory
 from ...runtime.threads import for_each
@@ -117,4 +118,4 @@ def _pencil_values(gram: np.ndarray, hamiltonian: np.ndarray, rank: int) -> np.n
     (reduce,) = get_lapack_funcs(("hegst" if gram.dtype == complex else "sygst",), (gram,))
     chosen = pivots[:rank] - 1
     reduced, _ = reduce(hamiltonian[chosen][:, chosen].T, factor[:rank, :rank], lower=1)
-    return eigh(reduced, eigvals_only=True, driver="ev", check_finite=False)
+    return eigenvalues(reduced)

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...exact import fields
 from ...groups.finite_groups import translation
-from ...kernels.combinatorics.permutation_rows import Images, compose
-from ...runtime.arguments import brief, counted, read_integer
+from ...kernels.combinatorics.permutation_rows import Images, compose, powers_of
+from ...runtime.arguments import brief, counted, read_integer, warn
 
 WaveVector = tuple[Fraction, ...]  # in fractions of the reciprocal vectors
 WaveVectorLike: TypeAlias = Any  # such fractions as any kind of numbers, or the integer momentum of a ring
@@ -24,9 +24,10 @@ def format_wave_vector(k: Iterable[Any]) -> str:
 
 @dataclass(frozen=True)
 class Geometry:
-    vectors: tuple[Point, ...]  # the primitive ones
+    vectors: tuple[Point, ...]  # the primitive ones, and then any that lie across them
     positions: tuple[Point, ...]  # of the sites, as multiples of those
     translations: tuple[Images, ...] = ()  # by each primitive vector; none on an open cluster
+    open_axes: tuple[int, ...] = ()  # of a cylinder; their translations are the identity
 
     @staticmethod
     def of_ring(degree: int) -> "Geometry":
@@ -43,8 +44,9 @@ class Geometry:
             raise ValueError(f"coordinates need a row of finite numbers for each of the {degree} sites")
         return Geometry(tuple(map(tuple, np.eye(table.shape[1]).tolist())), tuple(map(tuple, table.tolist())))
 
-    def is_ring(self) -> bool:
-        return len(self.translations) == 1
+    @property
+    def closed_axes(self) -> list[int]:
+        return [axis for axis in range(len(self.translations)) if axis not in self.open_axes]
 
     def coordinates(self) -> np.ndarray:
         return np.array(self.positions) @ np.array(self.vectors)
@@ -53,9 +55,9 @@ class Geometry:
     def _walk(self) -> tuple[dict[Images, np.ndarray], set[tuple[int, ...]]]:
         """Each translation with a vector that it moves by, and vectors that span those that go round the torus."""
         reached = [tuple(range(len(self.positions)))]
-        shifts, periods = {reached[0]: np.zeros(len(self.vectors), int)}, set()
+        shifts, periods = {reached[0]: np.zeros(len(self.translations), int)}, set()
         for element in reached:
-            for generator, step in zip(self.translations, np.eye(len(self.vectors), dtype=int)):
+            for generator, step in zip(self.translations, np.eye(len(self.translations), dtype=int)):
                 product, shift = compose(generator, element), shifts[element] + step
                 if product not in shifts:
                     shifts[product] = shift
@@ -89,37 +91,79 @@ class Geometry:
                 found |= fresh
         return sorted(found, key=lambda k: k[::-1])
 
-    def read_components(self, value: WaveVectorLike) -> list[float]:
-        """Read a wave vector, not yet taken modulo 1. A bare integer is a ring's momentum."""
-        size = len(self.vectors)
-        if self.is_ring() and not isinstance(value, Iterable):
+    def _read_components(self, value: WaveVectorLike) -> np.ndarray:
+        """Read a wave vector, not yet taken modulo 1. Its components along open directions may be left out."""
+        closed, components = self.closed_axes, np.zeros(len(self.vectors))
+        if len(closed) == 1 and not isinstance(value, Iterable):
             try:
-                return [read_integer(value, "the momentum") / len(self.positions)]
+                components[closed] = read_integer(value, "the momentum") / len(self.shifts)
+                return components
             except TypeError:
                 raise TypeError(
                     f"the momentum of a ring is an integer k, for 2 pi k / N, not {brief(value)}; "
                     "write a fraction of the reciprocal vector as (1/2,)"
                 ) from None
         try:
-            components = np.atleast_1d(np.array(value, float))
+            given = np.atleast_1d(np.array(value, float))
         except (TypeError, ValueError):
             raise TypeError(f"a wave vector is a tuple of numbers, such as (1/2, 1/2), not {brief(value)}") from None
         if not isinstance(value, Iterable) and value == 0:
-            return [0.0] * size
-        if components.shape != (size,) or not np.isfinite(components).all():
+            return components
+        choices = [axes for axes in (range(len(components)), range(len(self.translations)), closed) if len(axes)]
+        if (axes := next((a for a in choices if given.shape == (len(a),)), None)) is None or not np.isfinite(
+            given
+        ).all():
             raise ValueError(
-                f"a wave vector of this cluster has {counted(size, 'finite component')}, in fractions of the "
-                f"reciprocal vectors, so it cannot be {brief(value)}"
+                f"a wave vector of this cluster has {counted(len(components), 'finite component')}, in fractions of "
+                f"the reciprocal vectors, so it cannot be {brief(value)}"
             )
-        return components.tolist()
+        components[list(axes)] = given
+        return components
 
-    def read_wave_vector(self, value: WaveVectorLike) -> WaveVector:
-        allowed = self.wave_vectors
-        differences = np.array(allowed, float) - self.read_components(value)
+    def _nearest(self, components: np.ndarray, value: WaveVectorLike) -> WaveVector:
+        allowed, closed = self.wave_vectors, self.closed_axes
+        differences = np.array(allowed, float)[:, closed] - components[closed]
         distances = abs(differences - np.rint(differences)).max(axis=1)
         if distances.min() > 1e-9:
+            nearest = format_wave_vector(allowed[distances.argmin()])
+            advice = _radians_advice(components) or f"the nearest that it has is {nearest}"
             raise ValueError(
-                f"the cluster lacks the wave vector {brief(value)}; the nearest that it has is "
-                f"{format_wave_vector(allowed[distances.argmin()])}, and wave_vectors() lists them all"
+                f"the cluster lacks the wave vector {brief(value)}; {advice}, and wave_vectors() lists them all"
             )
         return allowed[distances.argmin()]
+
+    def _warn_if_whole(self, components: np.ndarray, value: WaveVectorLike) -> None:
+        """Other programs count wave vectors in steps of 2π/L."""
+        if isinstance(value, Iterable) and components.any() and (components % 1 == 0).all():
+            lengths = [len(list(powers_of(t))) for t in self.translations]
+            meant = format_wave_vector(Fraction(int(n), length) for n, length in zip(components, lengths))
+            spelling = f"for so many steps of 2 pi / L, write {meant}" if lengths else "pi is written 1/2"
+            warn(f"{brief(value)} counts whole reciprocal vectors, and so is the wave vector 0; {spelling}")
+
+    def read_wave_vector(self, value: WaveVectorLike) -> WaveVector:
+        components = self._read_components(value)
+        if np.delete(components, self.closed_axes).any():
+            raise ValueError(f"a momentum has no component along an open direction, so it cannot be {brief(value)}")
+        self._warn_if_whole(components, value)
+        return self._nearest(components, value)
+
+    def site_phases(self, q: WaveVectorLike) -> np.ndarray:
+        """Return exp(i q·r) for each site."""
+        components = self._read_components(q)
+        if self.translations:
+            self._nearest(components, q)  # any other would depend on where the torus is cut open
+        if advice := _radians_advice(components):
+            warn(f"q = {brief(q)} is read in cycles; {advice}")
+        phases = np.exp(2j * np.pi * np.array(self.positions) @ components)
+        if np.allclose(phases, 1):
+            self._warn_if_whole(components, q)
+        return phases
+
+
+def _radians_advice(components: np.ndarray) -> str:
+    """Say how to write components that look like simple multiples of π, even if rounded to 3.14."""
+    multiples = [Fraction(x / np.pi).limit_denominator(24) for x in components]
+    margins = [2e-3 if m.denominator <= 2 and m else 1e-6 for m in multiples]
+    if not any(multiples) or (abs(components - np.pi * np.array(multiples, float)) > margins).any():
+        return ""
+    return f"for these radians, write {format_wave_vector(m / 2 for m in multiples)}"

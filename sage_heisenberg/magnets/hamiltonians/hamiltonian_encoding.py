@@ -39,6 +39,7 @@ def encode_hamiltonian(model: Hamiltonian) -> dict:
     if geometry is not None:
         data["vectors"], data["positions"] = list(map(list, geometry.vectors)), list(map(list, geometry.positions))
         data["translations"] = list(map(encode_permutation, geometry.translations))
+        data["open_axes"] = [axis + 1 for axis in geometry.open_axes]
     with suppress(TypeError):  # a group on vertices of any other kind is refused, not misread
         data["vertices"] = list(map(_encode_vertex, model.vertices))
     return {key: value for key, value in data.items() if value or key == "bonds"}
@@ -59,7 +60,7 @@ def decode_hamiltonian(data: Any) -> Hamiltonian:
     if "positions" in data:
         vectors, positions = (tuple(tuple(map(decode_float, p)) for p in data[key]) for key in ("vectors", "positions"))
         translations = tuple(decode_permutation(images, degree) for images in data.get("translations", ()))
-        geometry = Geometry(vectors, positions, translations)
+        geometry = Geometry(vectors, positions, translations, tuple(index(a) - 1 for a in data.get("open_axes", ())))
     return Hamiltonian(
         sites, field, Hamiltonian.collect(sites, terms).terms, geometry, _decode_vertex(data.get("vertices", []))
     )

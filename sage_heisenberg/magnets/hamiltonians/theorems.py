@@ -55,12 +55,13 @@ def has_one_ground_multiplet(model: Hamiltonian) -> bool:
 
 def candidate_shapes(model: Hamiltonian, lowest: int | None) -> Iterator[Shape]:
     """Yield the shapes that can hold the ``lowest`` levels, from the highest spin down."""
-    degree, ground = model.degree, ground_shape(model)
+    boxes, ground = model.sites.boxes, ground_shape(model)
     if ground is not None and lowest == 1:
         return iter([ground])
-    if ground == (degree,) and lowest == 2 and min(degree, model.letters) > 1 and not model.sites.higher_spins:
+    if ground == (boxes,) and lowest == 2 and min(model.degree, model.letters) > 1:
         # A ferromagnet's gap is that of one magnon: Caputo, Liggett and Richthammer, J. AMS 23 (2010).
-        return iter([ground, (degree - 1, 1)])
+        # A higher spin is spins 1/2 that are bound by a ferromagnetic coupling as strong as one likes.
+        return iter([ground, (boxes - 1, 1)])
     if ground is not None and lowest is not None and model.letters == 2:
         # Lieb and Mattis: from the ground state's spin upwards, the lowest level rises.
         return (shape for shape in model.sites.shapes() if shape[0] < ground[0] + lowest)

@@ -4,11 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import eigvalsh
 from scipy.special import entr
 
+from ...kernels.combinatorics.shapes import multiplet_size
+from ...kernels.hermitian import eigenvalues
 from ...runtime.limits import require_memory
 from ..bases.interface import State
+
+Member = tuple[np.ndarray, np.ndarray]  # of a multiplet: the letters of its words, and their amplitudes
 
 
 def _ranks(letters: np.ndarray) -> np.ndarray:
@@ -21,18 +24,35 @@ def _ranks(letters: np.ndarray) -> np.ndarray:
     return np.unique(codes, return_inverse=True)[1]
 
 
-def entanglement_entropy(mixture: Sequence[tuple[float, State, int]], inside: list[int]) -> float:
-    """Return the entropy of the sites ``inside``, for states with their weights and steps below the highest.
+def members_of(state: State) -> list[Member]:
+    """Return orthonormal members of the whole multiplet."""
+    sites, size = state.model.sites, multiplet_size(state.shape, state.model.letters)
+    if sites.letters == 2 or size == 1:
+        return [(state.words(steps), state.amplitudes(steps)) for steps in range(size)]
+    require_memory(40 * size * sites.count_states(), "the entropy of a whole multiplet", "measure in one eigenstate")
+    highest = np.zeros(sites.local_dimensions(), complex)
+    highest[tuple(state.words(0).T)] = state.amplitudes(0)
+    found = [highest]
+    for member, letter in ((member, letter) for member in found for letter in range(1, sites.letters)):
+        lowered = np.zeros_like(member)
+        for site in range(sites.degree):
+            lowered.swapaxes(0, site)[letter] += member.swapaxes(0, site)[letter - 1]
+        lowered -= sum(np.vdot(known, lowered) * known for known in found)
+        if (norm := np.linalg.norm(lowered)) > 1e-4:
+            found.append(lowered / norm)
+    return [(np.argwhere(member), member[member != 0]) for member in found]
+
+
+def entanglement_entropy(mixture: Sequence[tuple[float, Member]], inside: list[int]) -> float:
+    """Return the entropy of the sites ``inside``, for states with their weights.
 
     The reduced density matrix is M M†, where M has a row for each word inside and a column for each state
     and word outside. It has a block for each sum of the letters inside.
     """
-    sites = mixture[0][1].model.sites
-    outside = [site for site in range(sites.degree) if site not in inside]
     blocks = defaultdict(list)
-    for share, state, steps in mixture:
-        letters, values = state.words(steps), share**0.5 * state.amplitudes(steps)
-        require_memory(len(values) * (6 * sites.degree + 100) * len(mixture), "this entropy", "use fewer sites")
+    for share, (letters, amplitudes) in mixture:
+        outside, values = [site for site in range(letters.shape[1]) if site not in inside], share**0.5 * amplitudes
+        require_memory(len(values) * (6 * letters.shape[1] + 100) * len(mixture), "this entropy", "use fewer sites")
         sums = letters[:, inside].sum(axis=1)
         for total in np.unique(sums):
             chosen = letters[sums == total]
@@ -46,5 +66,5 @@ def entanglement_entropy(mixture: Sequence[tuple[float, State, int]], inside: li
         matrix = np.zeros((rows.max() + 1, starts[-1]), entries.dtype)
         matrix[rows, np.concatenate([numbers + start for numbers, start in zip(numbers_outside, starts)])] = entries
         matrix = matrix if len(matrix) <= starts[-1] else matrix.T
-        entropy += entr(np.maximum(eigvalsh(matrix @ matrix.conj().T), 0)).sum()
+        entropy += entr(np.maximum(eigenvalues(matrix @ matrix.conj().T), 0)).sum()
     return max(float(entropy), 0.0)

@@ -29,7 +29,8 @@ def from_bonds(
     terms: list[Term] = [(kind, pair, factor * J) for kind, pair, J in read_bonds(bonds, BOND)]
     if isinstance(biquadratic, str) or not isinstance(biquadratic, Iterable):  # one value for every bond
         value = read_coupling(biquadratic, "the biquadratic coupling")
-        terms += [(BIQUADRATIC, pair, value) for _, pair, _ in terms]
+        joined = {pair for _, pair, _ in Hamiltonian.collect(Sites(0), terms).terms}  # a coupling of 0 is no bond
+        terms += [(BIQUADRATIC, pair, value) for _, pair, _ in terms if pair in joined]
     else:
         terms += read_bonds(biquadratic, BIQUADRATIC, "biquadratic")
     if sites is None and not terms:
@@ -49,9 +50,9 @@ def from_cluster(
 ) -> Hamiltonian:
     """A single biquadratic coupling belongs to the nearest neighbours."""
     first, second = read_coupling(J, "the coupling J"), read_coupling(J2, "the coupling J2")
-    nearest = [(i + 1, j + 1) for i, j in cluster.neighbours(1)]
+    nearest = cluster.pairs(cluster.cell.neighbours(1))
     bonds = [(i, j, first) for i, j in nearest if first]
-    bonds += [(i + 1, j + 1, second) for i, j in (cluster.neighbours(2) if second else ())]
+    bonds += [(i, j, second) for i, j in (cluster.pairs(cluster.cell.neighbours(2), "J2") if second else ())]
     if isinstance(biquadratic, str) or not isinstance(biquadratic, Iterable):
         value = read_coupling(biquadratic, "the biquadratic coupling")
         biquadratic = [(i, j, value) for i, j in nearest if value]

@@ -17,7 +17,8 @@ from ...runtime.stored import Stored
 from ..bases.interface import State
 from ..bases.word_operators import weight_of
 from ..hamiltonians.hamiltonian import Hamiltonian
-from ..hamiltonians.sites import Sites, Spin, spin_of
+from ..hamiltonians.sites import Sites, Spin, read_half_integer, spin_of
+from ..measurements.entanglement import Member, members_of
 from ..solvers.solutions import Eigen
 from .measured import Measured
 
@@ -178,3 +179,10 @@ class GroundLevel(Measured, Stored, Sequence):
 
     def _mixture(self) -> list[tuple[float, State]]:
         return [(size / self.degeneracy, state._state) for size, state in zip(self._sizes, self._states)]
+
+    def _members(self, sz: Spin | None) -> list[tuple[float, Member]]:
+        if sz is None:
+            return [(1 / self.degeneracy, member) for state in self for member in members_of(state._state)]
+        height = abs(read_half_integer(sz, "sz")) / 2
+        reaching = [state for state in self if state.spin is None or state.spin >= height] or self[:1]
+        return [(1 / len(reaching), member) for state in reaching for _, member in state._members(sz)]

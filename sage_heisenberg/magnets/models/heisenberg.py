@@ -24,7 +24,7 @@ from ...algebra.operator import SymmetryOperator
 from ...groups.characters import Character, CharacterLike, irreducible_characters
 from ...groups.finite_groups import GroupLike
 from ...groups.permutations import ShapeLike
-from ...runtime.arguments import counted, read_integer
+from ...runtime.arguments import counted, read_flag, read_integer
 from ...runtime.stored import Stored
 from ...runtime.tasks import Folder
 from ..hamiltonians.couplings import Coupling
@@ -105,12 +105,14 @@ class HeisenbergModel(SageObject, Stored):
         biquadratic: Any = (),
         convention: str = "J",
         add_repeats: bool = False,
+        graph: str | None = None,
     ) -> "HeisenbergModel":
         r"""
         Return the model of a bond list, a matrix, XDiag's TOML or ALPS's XML; numbers are read exactly.
 
         ``couplings`` gives values to names in the file. With ``add_repeats``, a pair may stand twice in a bond
-        list, and its couplings add up. The other arguments are those of the class.
+        list, and its couplings add up. ``graph`` names one of several graphs in ALPS's XML, or of several lists of
+        terms in XDiag's TOML. The other arguments are those of the class.
 
         EXAMPLES::
 
@@ -121,7 +123,9 @@ class HeisenbergModel(SageObject, Stored):
             [(1, 2, 1/2), (2, 3, 1)]
         """
         options = site_spin, biquadratic, convention
-        return HeisenbergModel._of(from_file(path, K, sites, couplings or {}, bool(add_repeats), *options))
+        return HeisenbergModel._of(
+            from_file(path, K, sites, {} if couplings is None else couplings, add_repeats, *options, graph)
+        )
 
     @staticmethod
     def from_operator(a: SymmetryOperator, K: Any = 2) -> "HeisenbergModel":
@@ -406,7 +410,7 @@ class HeisenbergModel(SageObject, Stored):
             shapes = [choose_shape(model.sites, spin, shape)]
             require_plausible(model, shapes[0])
         labels = None if momentum is None else labels_with_momentum(model, momentum)
-        request = Request(count or ALL, labels=labels, exact=bool(exact))
+        request = Request(count or ALL, labels=labels, exact=read_flag(exact, "exact"))
         levels = Levels(Runner(model, executor, checkpoint), shapes, request, read_algorithm(algorithm))
         return Spectrum(model, levels.lowest())
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ...runtime.arguments import read_integer
+from ...runtime.arguments import read_choice, read_integer
+from ..hamiltonians.cells import LATTICES
 from ..hamiltonians.clusters import Cluster
 from ..hamiltonians.couplings import Coupling, read_coupling
 from ..hamiltonians.sites import Spin
@@ -41,7 +42,7 @@ class HeisenbergRing(HeisenbergModel):
         if degree == 2 and read_coupling(J2, "the coupling J2"):
             raise ValueError("on a ring of 2 sites, J2 would join each site to itself; use J2=0 or more sites")
         self._hamiltonian = building.from_cluster(
-            Cluster("chain", degree, True), J, J2, K, site_spin, biquadratic, convention
+            Cluster(LATTICES["chain"], degree, True), J, J2, K, site_spin, biquadratic, convention
         )
 
 
@@ -57,7 +58,8 @@ class HeisenbergLattice(HeisenbergModel):
       ``"pyrochlore"``. The hexagonal ones have the primitive vectors `(1, 0)` and `(1/2, \sqrt{3}/2)`, and
       pyrochlore has `(0, 1/2, 1/2)`, `(1/2, 0, 1/2)` and `(1/2, 1/2, 0)`.
     - ``size`` -- the number of cells along each primitive vector, or the rows of the torus in those vectors
-    - ``periodic`` -- if false, the bonds that would leave the cluster are left out
+    - ``periodic`` -- if false, the bonds that would leave the cluster are left out; with a flag for each
+      direction, a cylinder
     - ``K``, ``site_spin``, ``biquadratic``, ``convention`` -- as for :class:`HeisenbergRing`
 
     EXAMPLES::
@@ -77,12 +79,18 @@ class HeisenbergLattice(HeisenbergModel):
         J: Coupling = 1,
         J2: Coupling = 0,
         K: Any = 2,
-        periodic: bool = True,
+        periodic: bool | Iterable[bool] = True,
         *,
         site_spin: Spin | Iterable[Spin] | None = None,
         biquadratic: Coupling = 0,
         convention: str = "J",
     ) -> None:
         self._hamiltonian = building.from_cluster(
-            Cluster(lattice, size, periodic), J, J2, K, site_spin, biquadratic, convention
+            Cluster(LATTICES[read_choice(lattice, "lattice", tuple(LATTICES))], size, periodic),
+            J,
+            J2,
+            K,
+            site_spin,
+            biquadratic,
+            convention,
         )

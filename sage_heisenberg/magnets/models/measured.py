@@ -10,24 +10,27 @@ from sage.structure.sage_object import SageObject
 
 from ...algebra.group_ring import SymmetryOperators
 from ...algebra.holdings.blocks import ScalarBlock
-from ...algebra.holdings.holding import Holding
+from ...algebra.holdings.holding import SLOW_CALL, Holding
 from ...exact import fields
 from ...fourier.forms import to_form
 from ...groups.permutations import cycle_string
 from ...kernels.combinatorics.shapes import Shape
 from ...runtime.arguments import brief, read_integer
 from ..bases.interface import State
-from ..bases.response import Response, merged, site_phases
+from ..bases.response import Response, merged
 from ..hamiltonians.geometry import WaveVectorLike
 from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.sites import Spin, read_half_integer, spin_of
-from ..measurements.entanglement import entanglement_entropy
+from ..measurements.entanglement import Member, entanglement_entropy
 from .spectral_functions import SpectralFunction
 
 
 def _mean(state: State, operator: Holding) -> complex:
     sites = state.model.sites
-    if sites.higher_spins or (operator.is_listed() and len(operator.terms) <= max(200, sites.dimension(state.shape))):
+    is_short = operator.is_short(SLOW_CALL) or (
+        operator.is_listed() and operator.length() <= sites.dimension(state.shape)
+    )
+    if sites.higher_spins or is_short:
         terms = [(p, complex(value)) for p, value in operator.terms.pairs()]
         for p in (p for p, _ in terms if not sites.are_kept_by(p)):
             raise ValueError(
@@ -161,7 +164,7 @@ class Measured(SageObject):
             sage: HeisenbergRing(16).ground_state().structure_factor(8)  # abs tol 1e-8
             3.219227631
         """
-        phases = site_phases(self._hamiltonian, q)
+        phases = self._hamiltonian.require_geometry().site_phases(q)
         return max(float(np.vdot(phases, self.correlations() @ phases).real) / len(phases), 0.0)
 
     @cached_property
@@ -181,7 +184,7 @@ class Measured(SageObject):
             sage: float(r.poles[0]), float(r.weights[0])  # abs tol 1e-8
             (0.270189682, 2.579712666)
         """
-        phases, length = site_phases(self._hamiltonian, q), read_integer(steps, "steps", least=1)
+        phases, length = self._hamiltonian.require_geometry().site_phases(q), read_integer(steps, "steps", least=1)
         found = [response.poles(phases, length) for response in self._responses]
         poles = np.concatenate([energies for energies, _ in found]) - self.energy
         weights = np.concatenate([share * own for (share, _), (_, own) in zip(self._mixture(), found)])
@@ -192,7 +195,7 @@ class Measured(SageObject):
         Return the von Neumann entropy of some sites, with the natural logarithm.
 
         It belongs to the member of highest weight, or to that with the given ``sz``. For a ground level it is
-        the entropy of the averaged density matrix, which alone does not depend on a choice of states.
+        the entropy of the density matrix averaged over all its states, or over those with the given ``sz``.
 
         EXAMPLES::
 
@@ -204,4 +207,9 @@ class Measured(SageObject):
         inside = [self._site(site) for site in sites]
         if len(set(inside)) < len(inside):
             raise ValueError(f"a site is repeated in {brief(sites)}; list each once")
-        return entanglement_entropy([(w, s, self._steps_down(s.shape, sz)) for w, s in self._mixture()], inside)
+        return entanglement_entropy(self._members(sz), inside)
+
+    def _members(self, sz: Spin | None) -> list[tuple[float, Member]]:
+        """Return the states that an entropy belongs to, with their weights."""
+        steps = [(state, self._steps_down(state.shape, sz)) for _, state in self._mixture()]
+        return [(1 / len(steps), (state.words(down), state.amplitudes(down))) for state, down in steps]

@@ -11,7 +11,7 @@ from scipy.sparse.linalg import LinearOperator
 from ...exact import fields
 from ...exact.matrices import FieldMatrix
 from ...kernels.combinatorics.shapes import Shape
-from ...runtime.arguments import read_integer
+from ...runtime.arguments import read_flag, read_integer
 from ...runtime.stored import Stored
 from ..bases.cuts import Cut
 from ..bases.exact_sectors import ExactSector
@@ -89,7 +89,7 @@ class Sector(SageObject, Stored):
         """
         if exact is None:
             exact = self._hamiltonian.is_exact or bool(self._hamiltonian.parameters)
-        if exact:
+        if read_flag(exact, "exact"):
             return self._exact.matrix()
         self._hamiltonian.require_numbers()
         return FieldMatrix.from_numpy(dense_matrix(self._coupled)[0]).to_sage()
@@ -129,7 +129,7 @@ class Sector(SageObject, Stored):
         """
         if embedded is None:
             embedded = self._coupled.size * self._coupled.length > _BASIS_ENTRIES
-        return self._hamiltonian.unit * linear_operator(self._coupled, embedded)
+        return self._hamiltonian.unit * linear_operator(self._coupled, read_flag(embedded, "embedded"))
 
     def _count(self, count: Any) -> int:
         return self._coupled.size if count is None else read_integer(count, "count", least=0)
@@ -165,7 +165,7 @@ class Sector(SageObject, Stored):
             sage: singlets.eigenvalues(exact=True)[0] == -1 - AA(13).sqrt() / 2
             True
         """
-        if exact:
+        if read_flag(exact, "exact"):
             self._hamiltonian.require_numbers()
             return self._exact.energies()[: self._count(count)]
         return [eigen.energy for eigen in self._lowest(count, tolerance, max_iterations)]

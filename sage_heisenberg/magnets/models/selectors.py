@@ -1,6 +1,6 @@
 """Reading what singles out a sector: a spin or a shape, and a momentum, a parity or a character."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from typing import Any
 
 from ...exact import fields
@@ -109,7 +109,7 @@ def choose_cut(
     cut = None if momentum is None else read_momentum(model, momentum)
     if parity is None:
         return cut
-    if parity not in (1, -1):
+    if isinstance(parity, bool | Sized) or parity not in (1, -1):
         raise ValueError(f"the parity is 1 or -1, not {brief(parity)}")
     _require_symmetry(model, reflection(model.degree), "the reflection")
     values = [(reflection(model.degree), fields.QQ(int(parity)))]

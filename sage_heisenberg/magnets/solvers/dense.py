@@ -3,9 +3,9 @@
 from functools import cache, partial
 
 import numpy as np
-from scipy.linalg import eigh
 from scipy.sparse.linalg import LinearOperator
 
+from ...kernels.hermitian import eigenvalues, eigh
 from ...runtime.limits import require_memory
 from ..bases.interface import Basis
 from .solutions import HIGHER, SMALLER, Eigen, eigen_in
@@ -38,7 +38,7 @@ def dense_lowest(basis: Basis, count: int, ceiling: float) -> list[Eigen]:
         images = np.zeros_like(columns.T, order="C")
         for column, image in zip(columns.T, images):
             excess.add_product(column.copy(), image, np.empty_like(image))
-        wanted, others = np.hsplit(eigh(_between(columns, images.T), driver="evd")[1], [basis.size])
+        wanted, others = np.hsplit(eigh(_between(columns, images.T))[1], [basis.size])
         levels.append(Eigen(float(eigenvalues(_between(others, matrix @ others))[0]), HIGHER, basis.irrep))
         matrix, columns = _between(wanted, matrix @ wanted), columns @ wanted
     vectors = cache(lambda: eigh(matrix)[1][:, :count])
@@ -49,10 +49,6 @@ def dense_lowest(basis: Basis, count: int, ceiling: float) -> list[Eigen]:
 
     levels += [eigen_in(basis, x, partial(vector, k)) for k, x in enumerate(eigenvalues(matrix)[:count].tolist())]
     return sorted((level for level in levels if level.energy <= ceiling), key=lambda level: level.energy)
-
-
-def eigenvalues(matrix: np.ndarray) -> np.ndarray:
-    return eigh(matrix, eigvals_only=True, driver="ev")
 
 
 def linear_operator(basis: Basis, embedded: bool) -> LinearOperator:

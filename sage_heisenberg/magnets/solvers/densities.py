@@ -13,6 +13,7 @@ from scipy.special import logsumexp
 from ...groups.characters import irreducible_characters
 from ...groups.listed_groups import small_subgroup
 from ...kernels.combinatorics.shapes import Shape, multiplet_size
+from ...kernels.hermitian import eigenvalues
 from ...runtime.limits import TooLargeError
 from ...runtime.tasks import Folder, checkpointed, run_parts
 from ..bases.factory import basis_from, coupled_basis, irreducible_bases, recipe_of
@@ -21,7 +22,7 @@ from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.hamiltonian_encoding import encode_hamiltonian, shared_hamiltonian
 from . import costs
 from .choice import conjugate_twins, plausible_shapes
-from .dense import dense_matrix, eigenvalues, require_dense
+from .dense import dense_matrix, require_dense
 from .jobs import Runner
 from .questions import Levels
 from .sampling import STEPS, Trace, require_sampling, sampled_trace

@@ -1,9 +1,11 @@
 """What a solve is told, and what it returns."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sized
 from functools import cache, partial
 from math import inf, isfinite
+from operator import itemgetter
+from string import ascii_lowercase
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +18,7 @@ from ..bases.interface import Basis, State
 
 TOLERANCE, MAX_ITERATIONS = 1e-10, 5000
 DEGENERATE = 1e-8  # in the unit of energy; an iterative solve keeps the vectors of levels apart that differ by more
+_ROUNDING = 1e-12  # in the unit of energy: how far two solves of one energy may differ
 SMALLER = "ask for one sector of a higher spin, or for fewer sites"
 ALL = sys.maxsize  # as a count
 HIGHER: Shape = ()  # stands for any of the higher shapes that a basis holds beside its own
@@ -27,7 +30,7 @@ class Accuracy(NamedTuple):
 
 
 def read_accuracy(tolerance: Any, max_iterations: Any) -> Accuracy:
-    if isinstance(tolerance, str) or not isfinite(tolerance) or not 0 < tolerance < 1:
+    if tolerance is None or isinstance(tolerance, Sized) or not isfinite(tolerance) or not 0 < tolerance < 1:
         raise ValueError(f"tolerance must lie between 0 and 1, not {brief(tolerance)}")
     return Accuracy(float(tolerance), read_integer(max_iterations, "max_iterations", least=1))
 
@@ -66,4 +69,17 @@ def partner_states(levels: Iterable[Eigen]) -> list[Eigen]:
 
 
 def in_order(levels: Iterable[Eigen], unit: float) -> list[Eigen]:
-    return sorted(levels, key=lambda level: sorting_key(level.energy))
+    """Sort labelled levels by energy. Those that only rounding tells apart get one, and sort by spin and label."""
+    tied: list[tuple[Any, Eigen]] = []
+    for key, level in sorted(((sorting_key(level.energy), level) for level in levels), key=itemgetter(0)):
+        is_float = isinstance(key, float)
+        if tied and key - tied[-1][0] <= (_ROUNDING if is_float else 1e-25) * unit:
+            key = tied[-1][0]
+        tied.append((key, level._replace(energy=key) if is_float else level))
+
+    def place(key: Any, level: Eigen) -> tuple:
+        label = level.irrep.label() if level.irrep else ""
+        degree = label.rstrip(ascii_lowercase)
+        return key, level.shape, len(degree), degree, len(label), label  # so that 2a < 10a, and 1z < 1aa
+
+    return [level for _, level in sorted(tied, key=lambda pair: place(*pair))]

@@ -1,0 +1,41 @@
+"""Unit cells, and those of the common lattices."""
+
+from itertools import product
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from ...exact.fields import Scalar
+from .geometry import Point
+
+Offset = tuple[int, ...]
+Link = tuple[int, int, Offset]  # from a site of one cell to a site of the cell so far away
+
+
+class Cell(NamedTuple):
+    vectors: tuple[Point, ...]  # the primitive ones, and then unit vectors across them if the sites need more
+    basis: tuple[Point, ...]  # the sites, as multiples of those
+    axes: int  # the number of primitive vectors
+    bonds: tuple[tuple[Link, Scalar], ...] = ()
+
+    def neighbours(self, rank: int) -> list[Link]:
+        """Return each link of the shortest length once, or each of the next."""
+        vectors, basis = np.array(self.vectors), np.array(self.basis)
+        pairs, origin = list(product(range(len(basis)), repeat=2)), (0,) * self.axes
+        links = [(a, b, s) for s in product(range(-2, 3), repeat=self.axes) for a, b in pairs if (s, b) > (origin, a)]
+        lengths = [round(float(np.linalg.norm((basis[b] + s - basis[a]) @ vectors)), 9) for a, b, s in links]
+        wanted = sorted(set(lengths))[rank - 1]
+        return [link for link, length in zip(links, lengths) if length == wanted]
+
+
+_HEXAGONAL = ((1.0, 0.0), (0.5, sqrt(3) / 2))
+_FACE_CENTRED = ((0.0, 0.5, 0.5), (0.5, 0.0, 0.5), (0.5, 0.5, 0.0))
+LATTICES = {
+    "chain": Cell(((1.0,),), ((0,),), 1),
+    "square": Cell(((1.0, 0.0), (0.0, 1.0)), ((0, 0),), 2),
+    "triangular": Cell(_HEXAGONAL, ((0, 0),), 2),
+    "honeycomb": Cell(_HEXAGONAL, ((0, 0), (1 / 3, 1 / 3)), 2),
+    "kagome": Cell(_HEXAGONAL, ((0, 0), (0.5, 0), (0, 0.5)), 2),
+    "pyrochlore": Cell(_FACE_CENTRED, ((0, 0, 0), (0.5, 0, 0), (0, 0.5, 0), (0, 0, 0.5)), 3),
+}
