@@ -14,6 +14,7 @@ from ..kernels.combinatorics.shapes import dimension
 from ..kernels.fourier.lexicographic import rank_type
 from .algebra_kinds import ALGEBRA_KINDS
 from .container_kinds import container_kinds
+from .curve_kinds import CURVE_KINDS
 from .kind import Kind
 from .model_kinds import MODEL_KINDS
 from .thermal_kinds import THERMAL_KINDS
@@ -68,5 +69,6 @@ KINDS = {
     ),
     **MODEL_KINDS,
     **THERMAL_KINDS,
+    **CURVE_KINDS,
 }
 KINDS |= container_kinds(KINDS)
