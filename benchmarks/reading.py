@@ -7,7 +7,7 @@ from importlib import import_module
 
 import numpy as np
 
-from sage_heisenberg.magnets.readers.curves import read_curve
+from sage_heisenberg import read_curve
 
 SIZE = 30 * 10**6
 RAW_NAMES = ["Comment", "Time Stamp (sec)", "Temperature (K)", "Magnetic Field (Oe)", "Moment (emu)"]

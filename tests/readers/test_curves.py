@@ -1,4 +1,6 @@
+import pickle
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pandas
@@ -6,7 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sage_heisenberg.magnets.readers.curves import read_curve, read_curves
+from sage_heisenberg import load_result, read_curve, save_result
+from sage_heisenberg.magnets.readers.curves import read_curves
 
 T, CHI_T = [2.5, 20.0, 300.0], [0.125, 1.75, 3.0]
 MOLAR_MAGNETON = 5584.94  # N_A μ_B in emu/mol
@@ -283,3 +286,15 @@ def test_faults_name_the_place_and_the_cause(path, source, message):
 def test_what_is_no_curve():
     with pytest.raises(TypeError, match="a curve is a file"):
         read_curve([1, 2, 3])
+
+
+def test_a_curve_is_saved_with_what_it_says(path):
+    curve = read(path, "T,chiT\n2,0.25\n")
+    save_result(curve, path.with_suffix(".json"))
+    for copy in (load_result(path.with_suffix(".json")), pickle.loads(pickle.dumps(curve))):
+        assert (copy, repr(copy), copy.source, copy.has_field) == (curve, repr(curve), str(path), False)
+    sample = load_result(Path(__file__).parents[1] / "storage/samples/version-3/curve.json")
+    assert sample == read_curve(
+        {"T": [2, 300], "chiT": [0.25, 0.75], "error": 0.125}, field=0.5, diamagnetism=-(2**-10)
+    )
+    assert sample != curve and sample.columns == ["T", "chiT", "error"]

@@ -7,8 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sage_heisenberg import HeisenbergModel, fit_couplings
-from sage_heisenberg.magnets.readers.curves import read_curve
+from sage_heisenberg import HeisenbergModel, fit_couplings, read_curve
 
 SAMPLES = Path(__file__).with_name("samples")
 T = np.array([8.0, 20.5, 77.25, 300.0])

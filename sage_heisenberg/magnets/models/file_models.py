@@ -1,11 +1,10 @@
 """From a model's file to its Hamiltonian."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from ...runtime.arguments import brief, read_flag
+from ...runtime.arguments import brief, read_flag, warn
 from ..hamiltonians.couplings import Coupling, read_coupling
 from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.operator_terms import chirality_terms
@@ -32,7 +31,7 @@ def from_file(
     if file.has_types_of_sites and site_spin is None and K == 2:
         notes.append("its vertices have several types, yet all get the spin 1/2; give site_spin= or --site-spin")
     for note in notes:
-        warnings.warn(f"{path}: {note}", stacklevel=3)
+        warn(f"{path}: {note}")
     count = file.sites if sites is None else sites
     model = from_bonds(file.bonds, K, count, site_spin, biquadratic, convention, file.coordinates)
     require_known(values, sorted(file.names | set(model.parameters)))
