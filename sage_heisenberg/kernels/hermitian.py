@@ -3,6 +3,8 @@
 import numpy as np
 from scipy import linalg
 
+SPARE_COLUMNS = 8
+
 
 def eigh(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     # Older versions of SciPy give divide and conquer too little room for a single entry.
@@ -11,3 +13,11 @@ def eigh(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def eigenvalues(matrix: np.ndarray) -> np.ndarray:
     return linalg.eigh(matrix, eigvals_only=True, driver="ev")
+
+
+def orthonormal_span(spanning: np.ndarray, rank: int) -> np.ndarray:
+    """Return an orthonormal basis of the columns' span. A few spare columns keep that well conditioned."""
+    squares, directions = eigh(spanning.conj().T @ spanning)
+    columns = spanning @ (directions[:, -rank:] / np.sqrt(squares[-rank:]))
+    # The Gram matrix squared the condition; a step of Newton's iteration wins the digits back.
+    return columns @ (1.5 * np.eye(rank) - 0.5 * (columns.conj().T @ columns))

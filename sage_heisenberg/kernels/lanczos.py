@@ -65,7 +65,7 @@ class Lanczos:
         while True:
             self.operator.add_product(current, previous, scratch)
             alpha = dot(current, previous)
-            beta = np.sqrt(_subtract(alpha, current, previous))
+            beta = np.sqrt(subtract(alpha, current, previous))
             if self.locked:
                 deflate(previous, self.locked)
                 beta = np.sqrt(dot(previous, previous))
@@ -112,7 +112,7 @@ class Lanczos:
         total = None
         for coefficient, (basis_vector, _, _) in zip(track(coefficients, "eigenvector"), self._steps()):
             total = np.zeros_like(basis_vector) if total is None else total
-            _subtract(-coefficient, basis_vector, total)
+            subtract(-coefficient, basis_vector, total)
         assert total is not None
         total = total if self.project is None else self.project(total)
         total /= np.sqrt(dot(total, total))
@@ -136,7 +136,7 @@ def deflate(vector: np.ndarray, locked: Sequence[np.ndarray]) -> np.ndarray:
         if np.iscomplexobj(vector):
             vector -= np.einsum("k,k", known.conj(), vector) * known
         else:
-            _subtract(dot(known, vector), known, vector)
+            subtract(dot(known, vector), known, vector)
     return vector
 
 
@@ -185,7 +185,7 @@ def dot(x: np.ndarray, y: np.ndarray) -> float:
     return _in_shares(_dot_kernel, x, y)
 
 
-def _subtract(factor: float, x: np.ndarray, y: np.ndarray) -> float:
+def subtract(factor: float, x: np.ndarray, y: np.ndarray) -> float:
     """Subtract ``factor * x`` from ``y``, and return the squared norm of the result."""
     return _in_shares(_subtract_kernel, x, y, factor)
 

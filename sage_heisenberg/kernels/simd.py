@@ -16,12 +16,12 @@ LANES = 8  # of the integers that ``extremes`` takes at a time
 
 
 class _RunType(types.Type):
-    def __init__(self, width: int) -> None:
-        self.width = width
-        super().__init__(name=f"sage_heisenberg.Run({width})")
+    def __init__(self, width: int, member: Any = types.float64) -> None:
+        self.width, self.member = width, member
+        super().__init__(name=f"sage_heisenberg.Run({width}, {member})")
 
     def vector(self) -> Any:
-        return ir.VectorType(ir.DoubleType(), self.width)
+        return ir.VectorType(ir.DoubleType() if self.member == types.float64 else ir.FloatType(), self.width)
 
 
 _run = _RunType(WIDTH)
@@ -41,13 +41,14 @@ def _address(context: Any, builder: Any, array_type: Any, array: Any, start: Any
 def _call(builder: Any, name: str, operands: Any) -> Any:
     vector = operands[0].type
     prototype = ir.FunctionType(vector, [vector] * len(operands))
-    function = cgutils.get_or_insert_function(builder.module, prototype, f"llvm.{name}.v{vector.count}f64")
+    full_name = f"llvm.{name}.v{vector.count}{vector.element.intrinsic_name}"
+    function = cgutils.get_or_insert_function(builder.module, prototype, full_name)
     return builder.call(function, operands)
 
 
 def _generate_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     vector = signature.return_type.vector()
-    return builder.load(_address(context, builder, signature.args[0], arguments[0], arguments[1], vector), align=8)
+    return builder.load(_address(context, builder, signature.args[0], arguments[0], arguments[1], vector), align=4)
 
 
 @intrinsic
@@ -58,14 +59,27 @@ def load(typing: Any, array: Any, start: Any) -> Any:
 @intrinsic
 def load_like(typing: Any, array: Any, start: Any, model: Any) -> Any:
     """Load as many floats as the tuple ``model`` has members: its length is known when compiling."""
-    return _RunType(len(model))(array, types.int64, model), _generate_load
+    return _RunType(len(model), array.dtype)(array, types.int64, model), _generate_load
+
+
+@intrinsic
+def load_tiled(typing: Any, array: Any, start: Any, tile: Any, model: Any) -> Any:
+    """Load as many floats as ``tile`` has members, and repeat them to the length of ``model``."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = _RunType(len(tile), array.dtype).vector()
+        loaded = builder.load(_address(context, builder, array, arguments[0], arguments[1], vector), align=4)
+        mask = ir.VectorType(ir.IntType(32), len(model))([k % len(tile) for k in range(len(model))])
+        return builder.shuffle_vector(loaded, loaded, mask)
+
+    return _RunType(len(model), array.dtype)(array, types.int64, tile, model), generate
 
 
 @intrinsic
 def store(typing: Any, array: Any, start: Any, run: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = _address(context, builder, signature.args[0], arguments[0], arguments[1], arguments[2].type)
-        builder.store(arguments[2], address, align=8)
+        builder.store(arguments[2], address, align=4)
         return context.get_dummy_value()
 
     return types.void(array, types.int64, run), generate
@@ -111,7 +125,8 @@ def spread(typing: Any, value: Any) -> Any:
 
 @intrinsic
 def spread_like(typing: Any, value: Any, model: Any) -> Any:
-    return _RunType(len(model))(types.float64, model), _generate_spread
+    member = types.float32 if value == types.float32 else types.float64
+    return _RunType(len(model), member)(member, model), _generate_spread
 
 
 @intrinsic

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.combinatorics.shapes import format_shape
+from ..kernels.combinatorics.shapes import Shape, format_shape
 from ..magnets.hamiltonians.geometry import format_wave_vector
 from ..magnets.models.levels import Level
 from ..magnets.models.spectra import Spectrum
@@ -34,6 +34,12 @@ def _symmetry_names(spectrum: Spectrum) -> list[str]:
     return list(dict.fromkeys(map(_symmetry_name, sorted(spectrum, key=place))))
 
 
+def _series_name(level: Level, shape: Shape) -> str:
+    if level.spin is not None or level.sz is not None:
+        return f"S = {level.spin}" if level.sz is None else f"$S_z$ = {level.sz}"
+    return format_shape(shape) if level.shape else f"$(-1)^{{S_{{max}} - S_z}}$ = {(-1) ** shape[1]}"
+
+
 def plot_spectrum(spectrum: Spectrum, path: PathLike | None = None) -> Any:
     """
     Return a figure of energy against momentum, marked by spin or shape, and save it to ``path`` if given.
@@ -53,12 +59,11 @@ def plot_spectrum(spectrum: Spectrum, path: PathLike | None = None) -> Any:
     series: dict[tuple, list] = defaultdict(list)
     for level, (_, shape, _) in zip(spectrum, spectrum._found):
         places = level.momenta if by_momentum else [names.index(_symmetry_name(level))]
-        series[shape, level.spin] += [(place, float(level.energy)) for place in places or ()]
-    for number, (shape, spin) in enumerate(sorted(series, key=lambda key: key[0])):
-        places, energies = np.array(series[shape, spin]).T
+        series[shape, _series_name(level, shape)] += [(place, float(level.energy)) for place in places or ()]
+    for number, (shape, name) in enumerate(sorted(series, key=lambda key: key[0])):
+        places, energies = np.array(series[shape, name]).T
         # Side by side, so that degenerate multiplets do not hide one another.
         shift = 0.6 * ((number + 0.5) / len(series) - 0.5)
-        name = format_shape(shape) if spin is None else f"S = {spin}"
         marker = _MARKERS[number % len(_MARKERS)]
         axes.plot(places + shift, energies, marker, markersize=4, markerfacecolor="none", label=name)
     if by_momentum:
@@ -67,7 +72,7 @@ def plot_spectrum(spectrum: Spectrum, path: PathLike | None = None) -> Any:
         axes.set(xlabel="wave vector" if on_lattice else "irreducible character", xticks=range(len(names)))
         axes.set_xticklabels(names, rotation=45 if on_lattice else 0)
     axes.set(ylabel="energy", title=f"Heisenberg model on {degree} sites")
-    if series:
+    if len(series) > 1 or any(level.spin is not None or level.shape for level in spectrum):
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=1 + len(series) // 18)
     return finish(figure, path)
 
@@ -92,6 +97,7 @@ def plot_tower(spectrum: Spectrum, path: PathLike | None = None) -> Any:
         'S(S + 1)'
     """
     check_spectrum(spectrum)
+    spectrum._hamiltonian.require_total_spin("a tower of states", "use plot_spectrum")
     model, figure = spectrum._hamiltonian, new_figure(7.5, 4.8)
     axes, series = figure.subplots(), defaultdict(list)
     for level in spectrum:

@@ -50,7 +50,7 @@ def _sector(bonds: Any, shape: Shape, cut: Any) -> Sector:
     model = _hamiltonian(bonds)
     if cut is not None:
         cut = CharacterCut(cut.character) if hasattr(cut, "character") else read_momentum(model, cut.momentum)
-    return Sector(model, shape, cut)
+    return Sector(model, [shape], cut)
 
 
 def _block(bonds: Any, shape: Shape) -> CoupledBlock:

@@ -51,9 +51,10 @@ def _decode_model(data: Any) -> HeisenbergModel:
 
 
 def _encode_sector(sector: Sector) -> dict:
-    data, cut = {"model": encode_hamiltonian(sector._hamiltonian), "shape": list(sector._shape)}, sector._cut
+    shape = list(sector._shapes[0]) if len(sector._shapes) == 1 else None
+    data, cut = {"model": encode_hamiltonian(sector._hamiltonian), "shape": shape}, sector._cut
     if isinstance(cut, MomentumCut):
-        data["wave_vector"] = list(map(str, cut.wave_vector))
+        data["wave_vector"] = [str(component) for component in cut.wave_vector]
     elif isinstance(cut, CharacterCut):
         data["character"] = encode_character(cut.character)
     return data | {"algorithm": sector._algorithm}
@@ -67,7 +68,8 @@ def _decode_sector(data: Any) -> Sector:
         cut = read_momentum(model, k if on_lattice else int(k[0] * model.degree))
     elif "character" in data:
         cut = CharacterCut(decode_character(data["character"], model.degree))
-    return Sector(model, read_shape(data["shape"], model.sites.boxes), cut, read_algorithm(data["algorithm"]))
+    shapes = list(model.sites.shapes()) if data["shape"] is None else [model.sites.read_shape(data["shape"])]
+    return Sector(model, shapes, cut, read_algorithm(model, data["algorithm"]))
 
 
 def _encode_state(state: Any) -> dict:
@@ -77,6 +79,7 @@ def _encode_state(state: Any) -> dict:
     return {
         "generators": encode_group(multiplet.group.group),
         "matrices": encode_array(multiplet.functions.matrices[: len(multiplet.group.elements)]),
+        "flip": multiplet.functions.sign,
         "partner": encode_array(state.partner),
         "vector": encode_array(multiplet.vector),
     }
@@ -93,7 +96,8 @@ def _decode_state(model: Hamiltonian, shape: Shape, data: Any) -> State:
         partners = decode_array(data["partner"])[:, None]
         if matrices.shape != (len(group.elements), len(partners), len(partners)):
             raise ValueError("the matrices do not fit the group")
-        basis = OrbitBasis(model, shape, group, matrices, 1, partners)
+        signs = model.sites.flip_signs(shape)
+        basis = OrbitBasis(model, shape, group, matrices, 1, partners, signs[signs.index(data.get("flip", signs[0]))])
         expected, state = basis.length, basis.states(vector)[0]
     if vector.shape != (expected,):
         raise ValueError(f"a vector does not have {expected} entries")
@@ -111,7 +115,7 @@ def _encode_eigenstate(state: Eigenstate) -> dict:
 
 def _decode_eigenstate(data: Any) -> Eigenstate:
     model = decode_hamiltonian(data["model"])
-    shape = read_shape(data["shape"], model.sites.boxes)
+    shape = model.sites.read_shape(data["shape"])
     state = _decode_state(model, shape, data)
     return Eigenstate(model, Eigen(decode_float(data["energy"]), shape, None, lambda: [state]))
 
@@ -134,9 +138,7 @@ def _decode_spectrum(data: Any) -> Spectrum:
     characters = [decode_character(character, model.degree) for character in data["characters"]]
     energies = decode_scalars(fields.AA, data["energies"]) if data["exact"] else map(decode_float, data["energies"])
     labels = zip(energies, data["labels"], strict=True)
-    return Spectrum(
-        model, [Eigen(energy, read_shape(s, model.sites.boxes), characters[k]) for energy, (s, k) in labels]
-    )
+    return Spectrum(model, [Eigen(energy, model.sites.read_shape(s), characters[k]) for energy, (s, k) in labels])
 
 
 def _encode_level(level: Level) -> dict:
@@ -147,6 +149,7 @@ def _encode_level(level: Level) -> dict:
         "shape": None if level.shape is None else list(map(int, level.shape)),
         "spin": None if level.spin is None else str(level.spin),
         "character": encode_character(level.irrep),
+        "sz": None if level.sz is None else str(level.sz),
         "degeneracy": level.degeneracy,
         "momenta": level.momenta,
         "parity": level.parity,
@@ -165,6 +168,7 @@ def _decode_level(data: Any) -> Level:
         momenta and tuple(momenta),
         data["parity"],
         stars and tuple(tuple(decode_scalars(fields.QQ, k)) for k in stars),
+        data.get("sz") and decode_scalar(fields.QQ, data["sz"]),
     )
 
 

@@ -32,7 +32,7 @@ def least_words(
     changes = np.ascontiguousarray(changes)
     counts = np.array(weight.counts or [sites] * (tops.max() + 1))
     room = np.append(np.cumsum(tops[::-1])[::-1], 0)
-    operands = packing.layout, tops, room, counts, weight.total, changes, offsets + hopes.sum(axis=0)
+    operands = packing.layout, tops, room, counts, weight.total, weight.modulus, changes, offsets + hopes.sum(axis=0)
     depth = int(np.searchsorted(np.cumsum(np.log(tops[::-1] + 1.0)), np.log(_LEAVES)))
     split = sites - depth if weight.size() > _LEAVES else 0
     prefixes = np.zeros((1, packing.limbs), np.uint64)
@@ -59,6 +59,7 @@ def _search(
     room: np.ndarray,
     counts: np.ndarray,
     total: int,
+    modulus: int,
     changes: np.ndarray,
     first_slack: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -76,6 +77,10 @@ def _search(
         while site >= 0:
             letter = letters[site] + 1
             lowest, highest = missing[site] - room[site + 1], min(tops[site], missing[site])
+            if modulus:
+                lowest, highest = 0, tops[site]
+                if site + 1 == len(tops):
+                    letter += (missing[site] - letter) % modulus
             if site < start:
                 lowest = highest = letter_at(prefixes, prefix, layout, site)
             letter = max(letter, lowest)

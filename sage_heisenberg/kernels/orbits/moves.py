@@ -27,6 +27,12 @@ class Moves:
         self.changes: dict[Change, int] = {}
         self.permutations: list[tuple[Images, int]] = []
 
+    @staticmethod
+    def identity(tops: tuple[int, ...]) -> "Moves":
+        moves = Moves(max(tops) + 1)
+        moves.add_permutation(tuple(range(len(tops))), 1.0)
+        return moves
+
     def _number(self, amplitude: complex, name: Hashable) -> int:
         """Equal amplitudes share a number, unless their names differ."""
         if (amplitude, name) not in self._numbers:
@@ -45,17 +51,18 @@ class Moves:
         self.choices.append(np.full((self.base, self.base), -1, np.int32))
 
     def add_pair(self, i: int, j: int, matrix: np.ndarray) -> None:
-        """Add a real operator on two sites, with the entries matrix[x_i, x_j, x′_i, x′_j]."""
+        """Add an operator with the entries matrix[x_i, x_j, x′_i, x′_j], or for i = j matrix[x_i, x′_i]."""
         first = len(self.pairs)
         self._new_move(i, j)
-        used = np.zeros(matrix.shape[:2], int)
-        for a, b, c, d in np.argwhere(matrix).tolist():
+        used = np.zeros((self.base, self.base), int)
+        for entry in np.argwhere(matrix).tolist():
+            (a, b, c, d), value = entry if i != j else (entry[0], entry[0], entry[1], entry[0]), matrix[tuple(entry)]
             if (a, b) == (c, d):
-                self.diagonals[first][a, b] = matrix[a, b, c, d]
+                self.diagonals[first][a, b] = value.real
                 continue
             if first + used[a, b] == len(self.pairs):
                 self._new_move(i, j)
-            self.choices[first + used[a, b]][a, b] = self._outcome((i, c - a, j, d - b), matrix[a, b, c, d], None)
+            self.choices[first + used[a, b]][a, b] = self._outcome((i, c - a, j, d - b), value, None)
             used[a, b] += 1
 
     def add_site(self, site: int, matrix: np.ndarray) -> None:

@@ -1,12 +1,13 @@
 """The orbits of a group on the words of one weight, and the way from a code to its orbit."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import count
 
 import numpy as np
 
-from ...runtime.threads import for_each
-from ..jit import kernel, lean_kernel
+from ...runtime.threads import for_each, in_parallel
+from ..jit import kernel, lean_kernel, summing_kernel
 from ..simd import LANES, prefetch_entry
 from .listing import least_words, stabilisers
 from .words import CODE_BITS, Packing, Weight, letter_at, place_values
@@ -16,14 +17,31 @@ _BATCH = 2**17  # words for one call of a kernel
 BYTES_PER_ORBIT = 8 + 8 + 2 + 16 / _LOAD  # a word, a diagonal entry, a kind and a slot
 
 
-class Orbits:
+class Words:
+    """Some packed words of one weight, each an orbit of its own."""
+
+    lengths = np.ones(1)
+
+    def __init__(self, weight: Weight, words: np.ndarray) -> None:
+        self.weight, self.packing, self.words = weight, Packing(weight.tops), words
+        self.kinds: np.ndarray = np.zeros(len(words), np.uint16)
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+
+class Orbits(Words):
     """
     ``elements`` are the rows of a permutation group, the identity first. With ``flip``, each also occurs
-    followed by the reversal of all spins, under its number plus the group's order.
+    followed by the reversal of all spins, under its number plus the group's order. Without it, those that
+    are ``reversing`` occur only so.
     """
 
-    def __init__(self, weight: Weight, elements: np.ndarray, flip: bool = False) -> None:
+    def __init__(
+        self, weight: Weight, elements: np.ndarray, flip: bool = False, reversing: Sequence[bool] = ()
+    ) -> None:
         self.weight, self.elements, self.flip = weight, elements, flip
+        self.reversing = np.array(reversing if len(reversing) else [False] * len(elements))
         self.order = len(elements) * (2 if flip else 1)
         self.packing, self.element_bits = Packing(weight.tops), (len(elements) - 1).bit_length()
         for attempt in count():
@@ -34,13 +52,10 @@ class Orbits:
             del self.index
         self._classify()
 
-    def __len__(self) -> int:
-        return len(self.words)
-
     def _list(self, places: np.ndarray) -> None:
-        self._places, self.ceiling = places, int(places @ self.weight.tops) if self.flip else 0
-        moved = places[self.elements.T]  # [site, element]
-        self._gains, self._offsets = moved - places[:, None], np.zeros(len(self.elements), np.int64)
+        self._places, self.ceiling = places, int(places @ self.weight.tops)
+        self._moved = moved = places[self.elements.T] * np.where(self.reversing, -1, 1)  # [site, element]
+        self._gains, self._offsets = moved - places[:, None], self.ceiling * self.reversing.astype(np.int64)
         if self.flip:
             self._gains = np.hstack([self._gains, -moved - places[:, None]])
             self._offsets = np.concatenate([self._offsets, self._offsets + self.ceiling])
@@ -71,6 +86,16 @@ class Orbits:
         for_each(fill, range(0, len(self), _BATCH), len(self) * len(table))
         return results
 
+    def letter_sums(self, weights: np.ndarray) -> np.ndarray:
+        """Return, for each site, the sum over the words of its letter times the word's weight."""
+
+        def share(part: int, parts: int) -> np.ndarray:
+            span, sums = slice(len(self) * part // parts, len(self) * (part + 1) // parts), np.zeros(self.packing.sites)
+            _letter_sums(self.words[span], self.packing.layout, weights[span], sums)
+            return sums
+
+        return np.sum(in_parallel(share, len(self) * self.packing.sites), axis=0)
+
     @cached_property
     def index(self) -> np.ndarray | None:
         """A hash table of pairs (code + 1, row); ``None`` if two words have one code."""
@@ -85,8 +110,8 @@ class Orbits:
         """Rows by site, and a base: base + Σ x_i rows[i] holds the code of each g·x above the number of g."""
         numbers = np.arange(-(-len(self.elements) // LANES) * LANES)
         numbers[len(self.elements) :] = 0
-        rows = self._places[self.elements[numbers].T] << self.element_bits
-        return np.ascontiguousarray(rows), numbers + 2**CODE_BITS
+        rows, offsets = (part << self.element_bits for part in (self._moved[:, numbers], self._offsets[numbers]))
+        return np.ascontiguousarray(rows), offsets + numbers + 2**CODE_BITS
 
 
 @lean_kernel
@@ -97,6 +122,16 @@ def _fold(words: np.ndarray, layout: np.ndarray, table: np.ndarray, multiply: bo
             value = table[site, np.uint64(letter_at(words, row, layout, site))]
             total = total * value if multiply else total + value
         results[row] = total
+
+
+@summing_kernel
+def _letter_sums(words: np.ndarray, layout: np.ndarray, weights: np.ndarray, sums: np.ndarray) -> None:
+    for start in range(0, len(words), 2048):  # so that the passes for the sites stay in cache
+        for site in range(len(layout)):
+            total = 0.0
+            for row in range(start, min(start + 2048, len(words))):
+                total += letter_at(words, np.uint64(row), layout, site) * weights[np.uint64(row)]
+            sums[site] += total
 
 
 @lean_kernel

@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
+from scipy import sparse
 
 from ...runtime.progress import track
 from ...runtime.threads import for_each, thread_count
 from ..jit import inlined, kernel, lean_kernel
-from ..simd import extremes, load_like, multiply_add, prefetch_entry, spread_like, store
+from ..simd import extremes, load_like, load_tiled, multiply_add, prefetch_entry, spread_like, store
 from .listing import add_multiple, follow
 from .moves import Moves
-from .orbits import Orbits, find_slot, first_slot
+from .orbits import Orbits, Words, find_slot, first_slot
 from .words import CODE_BITS
 
 BYTES_PER_ENTRY = 6
@@ -37,7 +38,7 @@ class _Chunk(NamedTuple):
 class Table:
     """Rows are stored until they fill ``room`` bytes. The others are computed again in each product."""
 
-    def __init__(self, rows: Orbits, columns: Orbits, moves: Moves, room: float = 0) -> None:
+    def __init__(self, rows: Words, columns: Orbits, moves: Moves, room: float = 0) -> None:
         self.rows, self.columns, self.moves, self.room = rows, columns, moves, room
         self.nbytes, self._work = 0, len(rows) * max(len(moves), 1)
         pieces = 1 if self._work < _SHARED_MOVES else thread_count() * -(-self._work // _CHUNK_MOVES // thread_count())
@@ -90,22 +91,38 @@ class Table:
             self._chunks[start] = chunk
         return chunk
 
-    def add_product(self, matrices: np.ndarray, source: np.ndarray, target: np.ndarray) -> None:
-        """Add the product to ``target``. Vectors are flat real arrays, with one short run for each orbit.
+    def entries(self) -> _Chunk:
+        """Return all rows together."""
+        chunks = [self._chunk(start) for start in self._starts]
+        firsts = np.cumsum([0, *(int(chunk.ends[-1]) for chunk in chunks)])
+        pieces = [(c.ends + n, c.diagonal, c.targets[:-_AHEAD], c.labels[:-_AHEAD]) for c, n in zip(chunks, firsts)]
+        return _Chunk(*(map(np.concatenate, zip(*pieces)) if pieces else [np.zeros(0, int)] * 4))
 
-        An entry with the label l multiplies its run, as a row, by ``matrices[l]``. Runs are scaled by the
-        roots of their orbits' sizes, so that the scalar product is the plain one.
+    def to_sparse(self, matrices: np.ndarray) -> Any:
+        """Return the product with one vector as a matrix of SciPy's; ``matrices`` may be complex here."""
+        (ends, diagonal, targets, labels), width = self.entries(), matrices.shape[1]
+        rows, columns = (side.lengths[side.kinds] for side in (self.rows, self.columns))
+        scales = np.repeat(rows, np.diff(ends, prepend=0)) / columns[targets]
+        blocks = matrices[labels].swapaxes(1, 2) * scales[:, None, None]
+        matrix = sparse.bsr_matrix((blocks, targets, np.append(0, ends)), (len(rows) * width, len(columns) * width))
+        return (
+            matrix.tocsr() + sparse.diags(np.repeat(diagonal, width)) if self.rows is self.columns else matrix.tocsr()
+        )
+
+    def add_product(self, matrices: np.ndarray, source: np.ndarray, target: np.ndarray) -> None:
+        """Add the product to ``target``. Vectors are flat real arrays, with one short run [entry, lane] for each orbit.
+
+        An entry with the label l multiplies each lane of its run, as a row, by ``matrices[l, :, :, lane]``. Runs
+        are scaled by the roots of their orbits' sizes, so that the scalar product is the plain one.
         """
-        width = matrices.shape[1]
-        lanes = width if width in _UNROLLED else gcd(width, 4)
-        model, blocks = (0,) * lanes, None if width in _UNROLLED else width // lanes
+        _, width, _, lanes = matrices.shape
+        step = width if width in _UNROLLED else gcd(width, 4)
+        shape = (0,) * lanes, (0,) * (step * lanes), None if width in _UNROLLED else width // step
         flat, rows, columns = matrices.reshape(-1), self.rows, self.columns
-        scales, runs = rows.lengths / columns.lengths[0], source.reshape(-1, width)
+        scales, runs = rows.lengths / columns.lengths[0], source.reshape(-1, width * lanes)
 
         def multiply(start: int) -> None:
-            _multiply(
-                *self._chunk(start), start, flat, source, rows is columns, target, rows.kinds, scales, model, blocks
-            )
+            _multiply(*self._chunk(start), start, flat, source, rows is columns, target, rows.kinds, scales, *shape)
 
         building = len(self._chunks) < len(self._starts)
         # A long table is built in batches, between which the main thread can show progress.
@@ -199,14 +216,16 @@ def _fill(
 @kernel
 def multiply_rows(values: np.ndarray, rows: np.ndarray, kinds: np.ndarray, matrices: np.ndarray) -> None:
     """Multiply the runs of some rows, in place, by the matrices of their kinds."""
-    width = matrices.shape[1]
-    old = np.empty(width)
+    _, width, _, lanes = matrices.shape
+    runs, old = values.reshape(-1, width, lanes), np.empty((width, lanes))
     for row in rows:
         for a in range(width):
-            old[a], values[row * width + a] = values[row * width + a], 0
+            for lane in range(lanes):
+                old[a, lane], runs[row, a, lane] = runs[row, a, lane], 0
         for a in range(width):
             for b in range(width):
-                values[row * width + b] += old[a] * matrices[kinds[row], a, b]
+                for lane in range(lanes):
+                    runs[row, b, lane] += old[a, lane] * matrices[kinds[row], a, b, lane]
 
 
 @lean_kernel
@@ -222,28 +241,26 @@ def _multiply(
     target: np.ndarray,
     kinds: np.ndarray,
     scales: np.ndarray,
+    tile: tuple,
     model: tuple,
     blocks: int | None,
 ) -> None:
-    """A run is as long as ``model``, or so many ``blocks`` of that length."""
-    lanes, start, zero = len(model), np.int64(0), spread_like(0.0, model)
-    width = lanes if blocks is None else lanes * blocks
+    """A run is as long as ``model``, or so many ``blocks`` of that length. It has as many lanes as ``tile``."""
+    real, start = values.dtype.type, np.int64(0)
+    length, zero = len(model) if blocks is None else len(model) * blocks, spread_like(real(0), model)
     for row in range(len(ends)):
         stop = np.int64(ends[row])
-        for lane in range(0, width, lanes):
-            place = (first + row) * width + lane
-            even = (
-                multiply_add(spread_like(diagonal[row], model), load_like(values, place, model), zero)
-                if is_square
-                else zero
-            )
-            odd = zero  # two sums, so that neither waits for the last term
+        for block in range(0, length, len(model)):
+            place = (first + row) * length + block
+            even = odd = zero  # two sums, so that neither waits for the last term
+            if is_square:
+                even = multiply_add(spread_like(real(diagonal[row]), model), load_like(values, place, model), zero)
             for k in range(start, stop - 1, 2):
-                even = _add_entry(targets, labels, k, matrices, values, width, lane, model, even)
-                odd = _add_entry(targets, labels, k + 1, matrices, values, width, lane, model, odd)
+                even = _add_entry(targets, labels, k, matrices, values, length, block, tile, model, even)
+                odd = _add_entry(targets, labels, k + 1, matrices, values, length, block, tile, model, odd)
             if (stop - start) & 1:
-                even = _add_entry(targets, labels, stop - 1, matrices, values, width, lane, model, even)
-            scale = spread_like(scales[kinds[first + row]], model)
+                even = _add_entry(targets, labels, stop - 1, matrices, values, length, block, tile, model, even)
+            scale = spread_like(real(scales[kinds[first + row]]), model)
             store(target, place, multiply_add(scale, even, multiply_add(scale, odd, load_like(target, place, model))))
         start = stop
 
@@ -255,14 +272,18 @@ def _add_entry(
     k: int,
     matrices: np.ndarray,
     values: np.ndarray,
-    width: int,
-    lane: int,
+    length: int,
+    block: int,
+    tile: tuple,
     model: tuple,
     total: Any,
 ) -> Any:
-    prefetch_entry(values, np.int64(targets[np.uint64(k + _AHEAD)]) * width)
-    column, matrix = np.int64(targets[np.uint64(k)]) * width, np.int64(labels[np.uint64(k)]) * width * width + lane
+    ahead, width = np.int64(targets[np.uint64(k + _AHEAD)]) * length, length // len(tile)
+    prefetch_entry(values, ahead)
+    if length > 16:
+        prefetch_entry(values, ahead + length - 1)
+    column, matrix = np.int64(targets[np.uint64(k)]) * length, np.int64(labels[np.uint64(k)]) * width * length + block
     for j in range(width):
-        factor = spread_like(values[np.uint64(column + j)], model)
-        total = multiply_add(factor, load_like(matrices, matrix + j * width, model), total)
+        factors = load_tiled(values, column + j * len(tile), tile, model)
+        total = multiply_add(factors, load_like(matrices, matrix + j * length, model), total)
     return total

@@ -5,8 +5,8 @@ A word's code is Σ letter · place, so changing a few letters changes the codes
 """
 
 from functools import cached_property
-from math import comb
-from typing import NamedTuple
+from math import comb, prod
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,11 +17,15 @@ CODE_BITS = 61
 
 
 class Weight(NamedTuple):
-    """The words with letters up to ``tops`` that have these ``counts`` of each letter, or else this ``total``."""
+    """The words with letters up to ``tops`` that have these ``counts`` of each letter, or else this ``total``.
+
+    With a ``modulus``, only the total's remainder counts.
+    """
 
     tops: tuple[int, ...]
     total: int
     counts: tuple[int, ...] = ()
+    modulus: int = 0
 
     @staticmethod
     def of_counts(counts: tuple[int, ...]) -> "Weight":
@@ -31,11 +35,17 @@ class Weight(NamedTuple):
     def size(self) -> int:
         if self.counts:
             return count_words(self.counts)
-        return count_sums([(1, top) for top in self.tops], self.total)
+        return count_sums([(1, top) for top in self.tops], self.total, self.modulus)
+
+    def holds(self, totals: Any) -> Any:
+        return (totals - self.total) % self.modulus == 0 if self.modulus else totals == self.total
 
 
-def count_sums(cycles: list[tuple[int, int]], total: int) -> int:
+def count_sums(cycles: list[tuple[int, int]], total: int, modulus: int = 0) -> int:
     """Count the ways to reach ``total`` as Σ length · letter, over pairs (length, top) with letter <= top."""
+    if modulus:  # it is 1 or 2
+        signed = prod(top + 1 if length % 2 == 0 else 1 - top % 2 for length, top in cycles)
+        return (prod(top + 1 for _, top in cycles) + (modulus - 1) * (-1) ** total * signed) // modulus
     if total < 0:
         return 0
     if cycles and set(cycles) == {(1, 1)}:
@@ -67,6 +77,12 @@ class Packing:
         letters = np.empty((len(words), self.sites), np.int16)
         _unpack_all(words, self.layout, letters)
         return letters
+
+    def words(self, letters: np.ndarray) -> np.ndarray:
+        words = np.zeros((len(letters), self.limbs), np.uint64)
+        for column, (limb, shift, _) in zip(letters.T, self.layout):
+            words[:, limb] |= column.astype(np.uint64) << shift
+        return words
 
 
 @lean_kernel

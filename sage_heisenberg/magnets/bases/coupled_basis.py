@@ -5,13 +5,13 @@ from functools import cached_property
 from math import inf
 
 import numpy as np
-from scipy.linalg import qr
 
 from ...exact.fields import QQ
 from ...groups.characters import Character
 from ...kernels.combinatorics.permutation_rows import Images, inverse
+from ...kernels.combinatorics.shapes import Shape
 from ...kernels.coupled import schur
-from ...kernels.hermitian import eigh
+from ...kernels.hermitian import SPARE_COLUMNS, orthonormal_span
 from ..hamiltonians.hamiltonian import BOND, Hamiltonian
 from ..hamiltonians.sites import doubled_spin
 from .coupled_blocks import WALKED_ORDER, CoupledBlock, CoupledOperator
@@ -20,9 +20,8 @@ from .exact_sectors import ExactSector, require_exact
 from .interface import Basis, State
 from .site_order import estimated_gates
 from .sketches import require_sketches, sketched_energies
-from .word_operators import all_words, weight_of
+from .word_operators import all_words
 
-_SPARE_VECTORS = 8  # random ones, which keep a span well conditioned
 _ROTATION = 1.2e-10  # one entry through one gate: ring-34, torus-4x6-young
 _STEPS_PER_PROJECTION = 8
 _SKETCH = 4e-10  # the sketches of a shape, for each site and each square of its size: spectrum-18
@@ -47,10 +46,8 @@ class CoupledBasis(Basis):
 
     @cached_property
     def _columns(self) -> np.ndarray:
-        width = self.size + _SPARE_VECTORS
-        spanning = self.confined(np.random.default_rng(0).standard_normal((self.length, width)))
-        directions = eigh(spanning.conj().T @ spanning)[1][:, _SPARE_VECTORS:]
-        return qr(spanning @ directions, mode="economic")[0]
+        spanning = np.random.default_rng(0).standard_normal((self.length, self.size + SPARE_COLUMNS))
+        return orthonormal_span(self.confined(spanning), self.size)
 
     def columns(self) -> np.ndarray | None:
         return None if self.cut is None else self._columns
@@ -80,7 +77,7 @@ class CoupledBasis(Basis):
 
     @property
     def matrix_bytes(self) -> float:  # type: ignore[override]
-        return 6 * np.dtype(self.dtype).itemsize * (self.size + _SPARE_VECTORS) * self.length
+        return 6 * np.dtype(self.dtype).itemsize * (self.size + SPARE_COLUMNS) * self.length
 
     @property
     def sketch_seconds(self) -> float:  # type: ignore[override]
@@ -105,6 +102,8 @@ class CoupledBasis(Basis):
 
 
 class CoupledState(State):
+    shape: Shape
+
     def __init__(self, block: CoupledBlock, vector: np.ndarray) -> None:
         self.block, self.model, self.shape, self.vector = block, block.model, block.shape, vector
 
@@ -126,7 +125,7 @@ class CoupledState(State):
             values = schur.amplitudes(self.vector, schur.highest_pattern(shape, len(shape)))
         if positions == tuple(range(sites.degree)):
             return values
-        weight = weight_of(sites, shape, steps)
+        weight = sites.weight(shape, steps)
         in_chain = all_words(weight._replace(tops=tuple(weight.tops[site] for site in inverse(positions))))
         letters = in_chain.packing.letters(in_chain.words)
         return values[np.lexsort([letters[:, position] for position in reversed(positions)])]

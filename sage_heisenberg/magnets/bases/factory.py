@@ -11,12 +11,12 @@ from ...kernels.combinatorics.shapes import Shape
 from ...kernels.hermitian import eigh
 from ...kernels.orbits.orbits import BYTES_PER_ORBIT
 from ..hamiltonians.hamiltonian import Hamiltonian
-from ..hamiltonians.theorems import marshall_character, obeys_marshall
+from ..hamiltonians.theorems import marshall_character, marshall_flip, obeys_marshall
 from .coupled_basis import CoupledBasis
 from .coupled_blocks import CoupledBlock
 from .cuts import CharacterCut, Cut
 from .interface import Basis
-from .orbit_basis import OrbitBasis, home_of
+from .orbit_basis import OrbitBasis
 
 _block = lru_cache(maxsize=1)(CoupledBlock)  # the characters of one shape share its programs
 
@@ -29,7 +29,8 @@ def irreducible_bases(
     model: Hamiltonian, shape: Shape, irrep: Character, by_orbits: bool = True, cut: Cut | None = None
 ) -> list[Basis]:
     """Return the bases that hold the levels of one irreducible. On orbits, their states are those within the cut."""
-    if not (size := model.sites.multiplicity(irrep, shape)):
+    sizes = {sign: model.sites.multiplicity(irrep, shape, sign) for sign in model.sites.flip_signs(shape)}
+    if not any(sizes.values()):
         return []
     if not by_orbits:
         return [CoupledBasis(_block(model, shape), CharacterCut(irrep), irrep)]
@@ -39,7 +40,8 @@ def irreducible_bases(
         projector = np.sum([cut.weight(g) * matrices[group.numbers[g]] for g in listed(cut.group).numbers], axis=0)
         values, vectors = eigh(projector.real if cut.is_real and np.isrealobj(matrices) else projector)
         partners = vectors[:, values > 0.5]
-    return [OrbitBasis(model, shape, group, matrices, size, partners, irrep)] if partners.size else []
+    present = [(sign, size) for sign, size in sizes.items() if size and partners.size]
+    return [OrbitBasis(model, shape, group, matrices, size, partners, sign, irrep) for sign, size in present]
 
 
 def orbit_bases(model: Hamiltonian, shape: Shape, cut: Cut | None, group: FiniteGroup, lowest: bool) -> list[Basis]:
@@ -47,26 +49,30 @@ def orbit_bases(model: Hamiltonian, shape: Shape, cut: Cut | None, group: Finite
     if isinstance(cut, CharacterCut) and cut.group == group:
         return irreducible_bases(model, shape, cut.character)
     if cut is None and lowest and obeys_marshall(model, shape):  # this needs no character table
-        members = listed(group)
+        members, flip = listed(group), marshall_flip(model, shape)
         signs = marshall_character(model, shape, members.elements)
-        size = sum(int(sign) * model.sites.trace(shape, g) for sign, g in zip(signs, members.numbers)) // len(signs)
-        return [OrbitBasis(model, shape, members, signs.reshape(-1, 1, 1), size, np.eye(1))]
+        size = sum(int(x) * model.sites.trace(shape, g, flip) for x, g in zip(signs, members.numbers)) // len(signs)
+        return [OrbitBasis(model, shape, members, signs.reshape(-1, 1, 1), size, np.eye(1), flip)]
     return [basis for chi in irreducible_characters(group) for basis in irreducible_bases(model, shape, chi, cut=cut)]
 
 
 def least_orbit_bytes(model: Hamiltonian, shape: Shape) -> int:
     """Return what a solve on orbits would need if the model had the largest group that can be listed."""
-    return home_of(model.sites, shape)[0].size() // (2 * LARGEST_ORDER) * int(BYTES_PER_ORBIT)
+    return model.sites.weight(shape).size() // (2 * LARGEST_ORDER) * int(BYTES_PER_ORBIT)
 
 
 def recipe_of(basis: Basis) -> list:
     """Return JSON data from which a worker builds a whole shape, or one of the ``irreducible_bases``."""
-    return [list(basis.shape), basis.irrep and basis.irrep.label(), isinstance(basis, OrbitBasis)]
+    return [
+        list(basis.shape),
+        basis.irrep and basis.irrep.label(),
+        basis.sign if isinstance(basis, OrbitBasis) else None,
+    ]
 
 
 def basis_from(model: Hamiltonian, recipe: list) -> Basis:
-    shape, label, by_orbits = recipe
+    shape, label, sign = recipe
     if label is None:
         return coupled_basis(model, tuple(shape))
-    irrep = read_character(label, small_subgroup(model.group) if by_orbits else model.group)
-    return irreducible_bases(model, tuple(shape), irrep, by_orbits)[0]
+    irrep = read_character(label, model.group if sign is None else small_subgroup(model.group))
+    return next(b for b in irreducible_bases(model, tuple(shape), irrep, sign is not None) if recipe_of(b)[2] == sign)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from math import inf
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -11,16 +11,21 @@ from ...groups.characters import Character
 from ...kernels.combinatorics.permutation_rows import Images
 from ...kernels.combinatorics.shapes import Shape
 from ...kernels.lanczos import Operator
+from ...kernels.orbits.words import Weight
 from ...runtime.limits import require_memory
 from ..hamiltonians.hamiltonian import Hamiltonian
-from .word_operators import all_words, weight_of
+from .word_operators import all_words
 
 
 class State(ABC):
-    """One member of a multiplet, normalised."""
+    """One member of a multiplet, normalised; or a state that has no total spin, and so no ``shape``."""
 
     model: Hamiltonian
-    shape: Shape
+    shape: Shape | None
+
+    def weight(self, steps: int = 0) -> Weight:
+        assert self.shape is not None
+        return self.model.sites.weight(self.shape, steps)
 
     @abstractmethod
     def mean(self, terms: Sequence[tuple[Images, complex]]) -> complex:
@@ -36,7 +41,7 @@ class State(ABC):
 
     def words(self, steps: int) -> np.ndarray:
         """Return the letters [word, site] of the words that the ``amplitudes`` belong to."""
-        listing = all_words(weight_of(self.model.sites, self.shape, steps))
+        listing = all_words(self.weight(steps))
         return listing.packing.letters(listing.words)
 
     def overlap(self, other: "State") -> complex:
@@ -49,7 +54,7 @@ class State(ABC):
 
 
 class Product(Operator, Protocol):
-    def __matmul__(self, vectors: np.ndarray) -> np.ndarray: ...
+    def __matmul__(self, vectors: Any) -> Any: ...
 
 
 class Excess(ABC):
@@ -95,8 +100,8 @@ class Basis(ABC):
         return self.confined(generator.standard_normal(floats).view(self.dtype))
 
     @abstractmethod
-    def columns(self) -> np.ndarray | None:
-        """Return an orthonormal basis of those states; ``None`` stands for the identity."""
+    def columns(self) -> Any:
+        """Return an orthonormal basis of the sector alone, dense or sparse; ``None`` stands for the identity."""
 
     @abstractmethod
     def states(self, vector: np.ndarray) -> list[State]: ...

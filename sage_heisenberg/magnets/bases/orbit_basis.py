@@ -5,40 +5,47 @@ only on the wanted ones, which gives both a proof of a state's spin and a way to
 """
 
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.special import binom
 
 from ...groups.characters import Character
 from ...groups.listed_groups import ListedGroup
 from ...kernels.combinatorics.shapes import Shape, dominates
-from ...kernels.lanczos import dot
+from ...kernels.hermitian import SPARE_COLUMNS, orthonormal_span
+from ...kernels.lanczos import dot, subtract
+from ...kernels.null_spaces import null_part
 from ...kernels.orbits.orbits import BYTES_PER_ORBIT
 from ...kernels.orbits.tables import WORKING_BYTES
-from ...kernels.orbits.words import Weight
 from ...runtime.limits import memory_limit
+from ...runtime.threads import for_each
 from ..hamiltonians.hamiltonian import Hamiltonian
-from ..hamiltonians.sites import Sites, doubled_spin, lowerings
-from ..hamiltonians.theorems import marshall_character, obeys_marshall, sublattices
+from ..hamiltonians.sites import doubled_spin
+from ..hamiltonians.theorems import marshall_character, marshall_flip, obeys_marshall, sublattices
 from .interface import Basis, Excess, State
 from .orbit_spaces import Confined, Functions, OrbitSpace, TableOperator, confined_hamiltonian, orbit_space
 from .orbit_states import Multiplet, OrbitState
-from .word_operators import weight_of
 
 _LOOKUP, _IMAGE = 1.5e-8, 6e-11  # making one entry of a table, and its share for each group element: torus-6x6
 _ENTRY, _FLOAT = 4e-10, 2.5e-10  # using one entry, and its share for each float of the irreducible: tower-4x6
-_COLUMN, _SPLIT = 1e-4, 5e-10  # of a dense matrix: the calls for one column, and the shapes for each cube of its size
+_CALLS = 3e-3  # those from Python for one dense matrix
+_PURGE, _GRAM = 2e-8, 1.2e-10  # higher shapes: for each move and each column, and for each entry and column: sector-22
+_BLOCK = 32  # columns that are purged together
 
 
-def home_of(sites: Sites, shape: Shape) -> tuple[Weight, int, int]:
-    """Return the weight that holds a shape, its steps below the highest, and the sign of the spin flip or 0.
+class _Gram(NamedTuple):
+    """A†A less a constant, for a sparse matrix A, on flattened blocks of columns."""
 
-    Spins 0 and 1 share the words of S_z = 0, where the flip parts even from odd spins.
-    """
-    doubled = doubled_spin(shape)
-    if len(shape) <= 2 and doubled in (0, 2):
-        return weight_of(sites, shape, doubled // 2), doubled // 2, (-1) ** lowerings(shape)
-    return weight_of(sites, shape), 0, 0
+    factor: Any
+    adjoint: Any
+    constant: float
+
+    def add_product(self, source: np.ndarray, target: np.ndarray, scratch: np.ndarray) -> None:
+        target += (self.adjoint @ (self.factor @ source.reshape(self.factor.shape[1], -1))).ravel()
+        if self.constant:
+            subtract(self.constant, source, target)
 
 
 class _Casimir(Excess):
@@ -73,6 +80,20 @@ class _Casimir(Excess):
             target -= factor * self._own / self._gap * source
         self._basis.functions.confine(target)
 
+    def null_space(self, columns: Any) -> np.ndarray:
+        """Return an orthonormal basis of the wanted shape, from random vectors in the span of these columns."""
+        factor, size = sparse.vstack([up.to_sparse() @ columns for up in self._raising]).tocsr(), self._basis.size
+        gram = _Gram(factor, factor.conj().T.tocsr(), self._own)
+        spanning = np.empty((columns.shape[1], size + SPARE_COLUMNS), columns.dtype)
+
+        def fill(start: int) -> None:
+            block = spanning[:, start : start + _BLOCK]
+            noise = np.random.default_rng(start).standard_normal(block.size).astype(block.dtype)
+            block[:] = null_part(gram, noise).reshape(block.shape)
+
+        for_each(fill, range(0, spanning.shape[1], _BLOCK), 10 * factor.nnz * size)
+        return columns @ orthonormal_span(spanning, size)
+
     def mean(self, vector: np.ndarray) -> float:
         images = (up @ vector for up in self._raising)
         return (sum(dot(x, x) for x in images) - self._own) / self._gap
@@ -80,8 +101,8 @@ class _Casimir(Excess):
 
 class OrbitBasis(Basis):
     """
-    One irreducible, given by its ``matrices``, with ``size`` multiplets of this shape. A vector stands for one
-    state for each column of ``partners``. Nothing is listed before a solve begins.
+    One irreducible, given by its ``matrices``, with ``size`` multiplets of this shape and ``sign`` of the flip.
+    A vector stands for one state for each column of ``partners``. Nothing is listed before a solve begins.
     """
 
     def __init__(
@@ -92,20 +113,23 @@ class OrbitBasis(Basis):
         matrices: np.ndarray,
         size: int,
         partners: np.ndarray,
+        sign: int,
         irrep: Character | None = None,
     ) -> None:
         self.model, self.shape, self.group, self.matrices, self.size = model, shape, group, matrices, size
         self.partners, self.copies, self.irrep = partners, partners.shape[1], irrep
-        self.weight, self.steps, self.sign = home_of(model.sites, shape)
+        self.sign, self.steps = sign, doubled_spin(shape) // 2 if sign and model.is_isotropic else 0
+        self.weight = model.sites.weight(shape, self.steps)
         self.dtype = float if model.is_real and np.isrealobj(matrices) else complex
         self.orbits_about = self.weight.size() // (len(matrices) * (2 if self.sign else 1)) + 1
         moves_per_word = len(model.terms) * (1.2 if model.sites.higher_spins else 1 - 1 / max(model.letters, 2))
         entries, itemsize = min(self.orbits_about, 10**30) * moves_per_word, np.dtype(self.dtype).itemsize
         self.setup_seconds = entries * (_LOOKUP + _IMAGE * len(matrices))
         self.product_seconds = entries * (_ENTRY + _FLOAT * matrices.shape[1] * itemsize / 8)
-        length = max(min(self.orbits_about * matrices.shape[1], 10**30), min(size, 10**30))
-        self.matrix_seconds = length * (_COLUMN + 3 * self.product_seconds) + _SPLIT * length**3
-        self.matrix_bytes = 6 * itemsize * length**2
+        length, rank = min(max(self.orbits_about * matrices.shape[1], size), 10**30), min(size, 10**30)
+        purging = (rank + SPARE_COLUMNS) * length if model.is_isotropic else 0
+        self.matrix_seconds = _CALLS + purging * (model.degree * _PURGE + rank * _GRAM) * itemsize / 8
+        self.matrix_bytes = itemsize * (3 * purging + 4 * rank**2 + 12 * entries * matrices.shape[1] ** 2)
 
     @property
     def space(self) -> OrbitSpace:
@@ -124,22 +148,29 @@ class OrbitBasis(Basis):
         return confined_hamiltonian(self.space, self.functions, 0.9 * memory_limit() - self.bytes_to_solve(2))
 
     @property
-    def excess(self) -> Excess | None:
-        return _Casimir(self) if len(self.shape) > 1 or self.steps else None
+    def excess(self) -> _Casimir | None:
+        return _Casimir(self) if self.model.is_isotropic and (len(self.shape) > 1 or self.steps) else None
 
     def confined(self, vectors: np.ndarray) -> np.ndarray:
         return self.functions.confine(vectors)
 
-    def columns(self) -> np.ndarray:
-        return self.functions.columns()
+    def columns(self) -> Any:
+        columns, excess = self.functions.columns(), self.excess
+        return columns if excess is None or columns.shape[1] == self.size else excess.null_space(columns)
 
     def states(self, vector: np.ndarray) -> list[State]:
-        multiplet = Multiplet(self.model, self.shape, self.group, self.functions, self.steps, vector)
+        multiplet = Multiplet(
+            self.model, self.shape if self.model.is_isotropic else None, self.group, self.functions, self.steps, vector
+        )
         return [OrbitState(multiplet, partner) for partner in self.partners.T]
 
     def bytes_to_solve(self, vectors: int) -> float:
         entry = np.dtype(self.dtype).itemsize * self.matrices.shape[1]
-        ladder = 0 if self.has_guess and not vectors else (2 if self.sign else 1) * (20 + entry)
+        ladder = (
+            0
+            if not self.model.is_isotropic or (self.has_guess and not vectors)
+            else (2 if self.sign else 1) * (20 + entry)
+        )
         working = min(WORKING_BYTES, 100 * self.orbits_about * len(self.model.terms))
         return self.orbits_about * (int(BYTES_PER_ORBIT) + ladder + entry * (3 + vectors)) + working
 
@@ -147,7 +178,9 @@ class OrbitBasis(Basis):
     def has_guess(self) -> bool:
         if self.matrices.shape[1] > 1 or not obeys_marshall(self.model, self.shape):
             return False
-        return np.allclose(self.matrices[:, 0, 0], marshall_character(self.model, self.shape, self.group.elements))
+        return self.sign == marshall_flip(self.model, self.shape) and np.allclose(
+            self.matrices[:, 0, 0], marshall_character(self.model, self.shape, self.group.elements)
+        )
 
     def guess(self) -> np.ndarray:
         """Return the classical order along x, which has Marshall's signs, at S_z = S and then lowered to here."""
@@ -162,4 +195,8 @@ class OrbitBasis(Basis):
         return self.confined(vector)
 
     def bounds(self, shape: Shape) -> bool:
-        return dominates(shape, self.shape) and (not self.sign or (shape[0] - self.shape[0]) % 2 == 0)
+        return (
+            self.model.is_isotropic
+            and dominates(shape, self.shape)
+            and (not self.sign or (shape[0] - self.shape[0]) % 2 == 0)
+        )

@@ -6,8 +6,10 @@ components is a state. It is kept on the least word of each orbit, times the roo
 
 from collections import OrderedDict
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ...groups.listed_groups import ListedGroup
 from ...kernels.hermitian import eigh
@@ -19,6 +21,7 @@ from ...runtime.limits import memory_limit
 from ..hamiltonians.hamiltonian import Hamiltonian
 from .word_operators import energy_moves, ladders
 
+_FEW_COLUMNS = 16  # more of them repay making a sparse matrix
 _KEPT_BYTES = 5e8  # of earlier spaces; the latest is kept whatever its size
 _LADDER_BYTES = 3e8  # a proof of spin needs these tables once, so only small ones are stored
 
@@ -54,17 +57,14 @@ class Functions:
     def _constraints(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         special, kinds = self.orbits.special, self.orbits.kinds
         constrains = self.projectors.trace(axis1=1, axis2=2).real < self.degree - 0.5
-        return special[constrains[kinds[special]]], kinds, as_real(self.projectors, self.dtype)
+        return special[constrains[kinds[special]]], kinds, as_real(self.projectors, self.dtype)[..., None]
 
-    def columns(self) -> np.ndarray:
-        """Return an orthonormal basis."""
-        fixed = [vectors[:, values > 0.5] for values, vectors in (eigh(p.T) for p in self.projectors)]
-        blocks = [fixed[kind] for kind in self.orbits.kinds]
-        columns, start = np.zeros((len(blocks), self.degree, sum(b.shape[1] for b in blocks)), self.dtype), 0
-        for row, block in zip(columns, blocks):
-            row[:, start : start + block.shape[1]] = block
-            start += block.shape[1]
-        return columns.reshape(self.length, -1)
+    def columns(self) -> Any:
+        """Return an orthonormal basis, as a sparse matrix."""
+        values, vectors = (np.array(part) for part in zip(*(eigh(p.T) for p in self.projectors)))
+        kinds, numbers = self.orbits.kinds, np.arange(len(self.orbits) + 1)
+        blocks = sparse.bsr_matrix((vectors[kinds], numbers[:-1], numbers), (self.length, self.length))
+        return blocks.tocsc()[:, np.flatnonzero(values[kinds] > 0.5)].astype(self.dtype)
 
     def confine(self, vector: np.ndarray) -> np.ndarray:
         """Project in place."""
@@ -79,7 +79,11 @@ class TableOperator:
         self._table, self._source = table, source
         factors = np.array(table.moves.amplitudes if amplitudes is None else amplitudes)
         labelled = np.multiply.outer(factors if len(factors) else [0.0], source.matrices)
-        self._matrices = as_real(labelled.reshape(-1, source.degree, source.degree), source.dtype)
+        self._labelled = labelled.reshape(-1, source.degree, source.degree)
+        self._matrices = as_real(self._labelled, source.dtype)[..., None]
+
+    def to_sparse(self) -> Any:
+        return self._table.to_sparse(self._labelled.real if self._source.dtype is float else self._labelled)
 
     def add_product(self, source: np.ndarray, target: np.ndarray, scratch: np.ndarray) -> None:
         self._table.add_product(self._matrices, source.view(float), target.view(float))
@@ -101,7 +105,11 @@ class Confined:
         self._operator.add_product(self._functions.confine(source), target, scratch)
         self._functions.confine(target)
 
-    def __matmul__(self, vectors: np.ndarray) -> np.ndarray:
+    def __matmul__(self, vectors: Any) -> Any:
+        if sparse.issparse(vectors) or vectors.size > _FEW_COLUMNS * len(vectors):
+            return self._operator.to_sparse() @ vectors
+        if self._functions.dtype is float and np.iscomplexobj(vectors):
+            return self @ vectors.real + 1j * (self @ vectors.imag)
         return np.apply_along_axis(self._operator.__matmul__, 0, vectors)
 
 

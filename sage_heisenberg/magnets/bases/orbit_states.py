@@ -12,14 +12,16 @@ from ...groups.listed_groups import ListedGroup, listed
 from ...kernels.combinatorics.permutation_rows import Images, compose, inverse
 from ...kernels.combinatorics.shapes import Shape
 from ...kernels.orbits.moves import Moves
-from ...kernels.orbits.orbits import Orbits
+from ...kernels.orbits.orbits import Orbits, Words
 from ...kernels.orbits.tables import Table
-from ..hamiltonians.hamiltonian import BOND, Hamiltonian
+from ...kernels.orbits.words import Weight
+from ..hamiltonians.components import Place, Z, is_odd, placed
+from ..hamiltonians.hamiltonian import AXIAL, BOND, Hamiltonian, Term
 from .coupled_basis import CoupledState
 from .coupled_blocks import CoupledBlock
 from .interface import State
 from .orbit_spaces import Functions, TableOperator
-from .word_operators import all_words, energy_moves, permutation_moves, spin_moves, weight_of
+from .word_operators import all_words, energy_moves, permutation_moves, spin_moves
 
 _CHUNK = 2**16  # words whose letters are unpacked at a time
 
@@ -28,11 +30,17 @@ class Multiplet:
     """A normalised function on orbits, ``steps`` below the highest weight. Its components are partner states."""
 
     def __init__(
-        self, model: Hamiltonian, shape: Shape, group: ListedGroup, functions: Functions, steps: int, vector: np.ndarray
+        self,
+        model: Hamiltonian,
+        shape: Shape | None,
+        group: ListedGroup,
+        functions: Functions,
+        steps: int,
+        vector: np.ndarray,
     ) -> None:
         self.model, self.shape, self.group = model, shape, group
         self.functions, self.steps, self.vector = functions, steps, vector
-        self._bonds: dict[Hashable, np.ndarray] = {}
+        self._known: dict[Hashable, np.ndarray] = {}
 
     def image(self, table: Table, amplitudes: np.ndarray | None = None) -> np.ndarray:
         """Return the values [row, component] of a table's product with this function."""
@@ -49,14 +57,29 @@ class Multiplet:
     def bond_overlaps(self, pairs: Sequence[tuple[int, int]]) -> np.ndarray:
         """Return the ``overlaps`` of the sum of S_i·S_j over some pairs."""
         sites = self.model.sites
-        if len(self.shape) == 2 and self.shape[0] == self.shape[1]:
+        if self.shape is not None and len(self.shape) == 2 and self.shape[0] == self.shape[1]:
             # In a singlet the three axes are alike. With more letters, S·S has another constant.
             constant = (1 / 2 - 1 / sites.letters) / 2 * self._heights[-1, -1]
             return np.sum([3 * self._heights[pair] + constant for pair in pairs], axis=0)
-        if (key := frozenset(pairs)) not in self._bonds:
-            bonds = Hamiltonian(sites, QQ, tuple((BOND, pair, QQ.one()) for pair in pairs))
-            self._bonds[key] = self.overlaps(energy_moves(bonds, self.functions.orbits.weight))
-        return self._bonds[key]
+        return self.term_overlaps(tuple((BOND, pair, QQ.one()) for pair in pairs))
+
+    def term_overlaps(self, terms: tuple[Term, ...]) -> np.ndarray:
+        if all(kind == AXIAL and set(place[1::2]) == {Z} for kind, place, _ in terms):
+            tables = (self._heights[p[::2]] if len(p) == 4 else self._moments[p[0]] for _, p, _ in terms)
+            return np.sum([float(value) * table for (_, _, value), table in zip(terms, tables)], axis=0)
+        if terms not in self._known:
+            operator = Hamiltonian.collect(self.model.isotropic_part.sites, terms)
+            self._known[terms] = self.overlaps(energy_moves(operator, self.functions.orbits.weight))
+        return self._known[terms]
+
+    @cached_property
+    def _moments(self) -> np.ndarray:
+        """The ``overlaps`` of S_z(i), by [i]."""
+        orbits = self.functions.orbits
+        if self.functions.degree > 1:
+            return self._heights[:-1, -1]
+        weights = self.vector.real**2 + self.vector.imag**2
+        return (np.array(orbits.weight.tops) / 2 * weights.sum() - orbits.letter_sums(weights)).reshape(-1, 1, 1)
 
     @cached_property
     def _heights(self) -> np.ndarray:
@@ -78,17 +101,37 @@ class OrbitState(State):
     def __init__(self, multiplet: Multiplet, partner: np.ndarray) -> None:
         self.multiplet, self.partner, self.model, self.shape = multiplet, partner, multiplet.model, multiplet.shape
 
-    def _densities(self, conjugate: Callable[[Images], Hashable]) -> dict:
-        """Return, for each conjugate g⁻¹ A g of an operator, the matrix that weighs its ``overlaps``."""
+    def weight(self, steps: int = 0) -> Weight:
+        return self.multiplet.functions.orbits.weight if self.shape is None else super().weight(steps)
+
+    def _densities(self, conjugate: Callable[[Images], Hashable], odd: bool = False) -> dict:
+        """Return, for each conjugate g⁻¹ A g of an operator, the matrix that weighs its ``overlaps``.
+
+        An ``odd`` operator changes sign under the spin flip.
+        """
         group, functions = self.multiplet.group, self.multiplet.functions
         moved = functions.matrices[: len(group.elements)].conj().swapaxes(1, 2) @ self.partner
+        signs = np.where(functions.orbits.reversing & odd, -1, 1) * functions.degree / len(moved)
         densities: dict = defaultdict(float)
-        for g, vector in zip(group.numbers, moved):
-            densities[conjugate(g)] += np.outer(vector.conj(), vector) * functions.degree / len(moved)
+        for g, density in zip(group.numbers, np.einsum("g,ga,gb->gab", signs, moved.conj(), moved)):
+            densities[conjugate(g)] += density
         return densities
 
+    def component(self, place: Place) -> float:
+        """Return the expectation of one component of a spin, or of a product of two."""
+        if is_odd(place) and self.multiplet.functions.orbits.flip:
+            return 0.0
+        densities = self._densities(lambda g: placed(zip(map(g.index, place[::2]), place[1::2])), is_odd(place))
+        if len(self.partner) == 1:  # one pass then serves all conjugates
+            order = len(self.multiplet.group.elements)
+            terms = tuple((AXIAL, p, QQ((round(densities[p].item().real * order), order))) for p in sorted(densities))
+            return float(self.multiplet.term_overlaps(terms).sum().real)
+        overlaps = (self.multiplet.term_overlaps(((AXIAL, p, QQ.one()),)) for p in densities)
+        return float(sum((density * matrix).sum() for density, matrix in zip(densities.values(), overlaps)).real)
+
     def mean(self, terms: Sequence[tuple[Images, complex]]) -> complex:
-        numbers, functions = self.multiplet.group.numbers, self.multiplet.functions
+        functions = self.multiplet.functions
+        numbers = {g: k for g, k in self.multiplet.group.numbers.items() if not functions.orbits.reversing[k]}
         inside = [(numbers[p], value) for p, value in terms if p in numbers]
         total = sum(value * np.vdot(self.partner, functions.matrices[g] @ self.partner) for g, value in inside)
         if others := [(p, complex(value)) for p, value in terms if p not in numbers]:
@@ -114,17 +157,18 @@ class OrbitState(State):
         return self.multiplet.image(table, amplitudes) @ (self.partner * len(self.partner) ** 0.5)
 
     def amplitudes(self, steps: int) -> np.ndarray:
-        own, sites = self.multiplet.functions.orbits, self.model.sites
+        own = self.multiplet.functions.orbits
         state, direction = self, 1 if steps > self.multiplet.steps else -1
         for step in range(self.multiplet.steps + direction, steps + direction, direction):
-            words = all_words(weight_of(sites, self.shape, step))
+            words = all_words(self.weight(step))
             values = state.values(Table(words, state.multiplet.functions.orbits, spin_moves(own.weight, direction)))
             state = _on_words(self, words, step, values / np.linalg.norm(values))
         if state is not self:
             return state.multiplet.vector
-        identity = Moves(max(own.weight.tops) + 1)
-        identity.add_permutation(tuple(range(sites.degree)), 1.0)
-        return self.values(Table(all_words(own.weight), own, identity))
+        return self.amplitudes_at(all_words(own.weight))
+
+    def amplitudes_at(self, words: Words) -> np.ndarray:
+        return self.values(Table(words, self.multiplet.functions.orbits, Moves.identity(words.weight.tops)))
 
     def overlap(self, other: State) -> complex:
         if not isinstance(other, OrbitState):
@@ -137,6 +181,7 @@ class OrbitState(State):
         return super().overlap(other)
 
     def young_vector(self) -> np.ndarray:
+        assert self.shape is not None
         block, own = CoupledBlock(self.model, self.shape, tuple(range(self.model.degree))), self.amplitudes(0)
         return np.array([CoupledState(block, unit).amplitudes(0) @ own for unit in np.eye(block.size)])
 
@@ -147,8 +192,8 @@ def _on_words(state: State, words: Orbits, steps: int, values: np.ndarray) -> Or
     return OrbitState(Multiplet(state.model, state.shape, trivial, functions, steps, values), np.ones(1))
 
 
-def in_orbit_basis(state: State) -> OrbitState:
-    """Return any state as one on words, which tables can act on."""
-    if isinstance(state, OrbitState):
+def highest_member(state: State) -> OrbitState:
+    """Return the member of highest weight as a state on words, which tables can act on."""
+    if isinstance(state, OrbitState) and not state.multiplet.steps:
         return state
-    return _on_words(state, all_words(weight_of(state.model.sites, state.shape)), 0, state.amplitudes(0))
+    return _on_words(state, all_words(state.weight()), 0, state.amplitudes(0))

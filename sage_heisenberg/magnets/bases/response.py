@@ -17,7 +17,7 @@ from ...runtime.limits import memory_limit, require_memory
 from ..hamiltonians.sites import doubled_spin
 from .interface import State
 from .orbit_spaces import Functions, OrbitSpace, TableOperator, confined_hamiltonian, orbit_space
-from .orbit_states import in_orbit_basis
+from .orbit_states import OrbitState, highest_member
 from .word_operators import spin_moves
 
 _DENSE_LENGTH = 1000  # up to here all poles are found, exactly
@@ -64,7 +64,7 @@ class Response:
     def _parts(self) -> list[tuple[Functions, np.ndarray]]:
         means = np.array([self._state.mean([(g, 1.0)]) for g in self._group.numbers])
         present = [chi for chi in self._characters() if np.vdot(chi, means).real > 1e-13 * len(chi)]
-        state = in_orbit_basis(self._state)
+        state = self._state if isinstance(self._state, OrbitState) else highest_member(self._state)
         own = state.multiplet.functions.orbits
         orbits, moves = self._space(own.weight).orbits, Moves(max(own.weight.tops) + 1)
         for g in self._group.numbers:
@@ -77,9 +77,10 @@ class Response:
 
     def poles(self, phases: np.ndarray, steps: int) -> tuple[np.ndarray, np.ndarray]:
         """Return the energies that S_q reaches, and their weights."""
-        shape = self._state.shape
         # S_(-q)·S_q is the same on every member of a multiplet, and in a singlet so are its three axes.
-        axes = {0: 3.0} if doubled_spin(shape) == 0 else {0: 1.0, -1: 0.5, 1: 0.5}
+        axes = {0: 1.0}  # without a total spin, the response is to S_z alone
+        if (shape := self._state.shape) is not None:
+            axes = {0: 3.0} if doubled_spin(shape) == 0 else {0: 1.0, -1: 0.5, 1: 0.5}
         shifts = phases[0] / phases[self._group.elements[:, 0]]
         energies, weights = [np.zeros(0)], [np.zeros(0)]
         for functions, vector in self._parts:
@@ -108,7 +109,7 @@ def _continued_fraction(space: OrbitSpace, functions: Functions, start: np.ndarr
         return np.zeros(0), np.zeros(0)
     if len(start) <= _DENSE_LENGTH:
         columns = functions.columns()
-        values, vectors = eigh(columns.conj().T @ (hamiltonian @ columns))
+        values, vectors = eigh((columns.conj().T @ (hamiltonian @ columns)).toarray())
         return values, abs(vectors.conj().T @ (columns.conj().T @ start)) ** 2
     values, shares = Lanczos(hamiltonian, start.copy).poles(steps)
     return values, total * shares

@@ -1,24 +1,19 @@
 """The weights of a model's words, and its operators as moves on them."""
 
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from ...kernels.combinatorics.permutation_rows import Images
-from ...kernels.combinatorics.shapes import Shape
-from ...kernels.coupled.recoupling import bond_matrix, lowering_matrix
+from ...kernels.coupled.recoupling import lowering_matrix
 from ...kernels.orbits.moves import Moves
 from ...kernels.orbits.orbits import Orbits
+from ...kernels.orbits.tables import Table
 from ...kernels.orbits.words import Weight
 from ...runtime.limits import require_memory
-from ..hamiltonians.hamiltonian import Hamiltonian
-from ..hamiltonians.sites import Sites, lowerings
-
-
-def weight_of(sites: Sites, shape: Shape, steps: int = 0) -> Weight:
-    """Return the highest weight of a shape; with two rows, the one so many steps below it."""
-    return Weight(sites.spins, lowerings(shape) + steps) if len(shape) <= 2 else Weight.of_counts(shape)
+from ..hamiltonians.components import steps_down
+from ..hamiltonians.hamiltonian import PERMUTATION, Hamiltonian
 
 
 def all_words(weight: Weight) -> Orbits:
@@ -45,24 +40,25 @@ def permutation_moves(weight: Weight, terms: Iterable[tuple[Images, complex]]) -
     return moves
 
 
-@lru_cache(maxsize=256)
-def _bond_power(first: int, second: int, power: int) -> np.ndarray:
-    matrix = np.linalg.matrix_power(bond_matrix(first, second), power)
-    return np.where(abs(matrix) > 1e-12, matrix, 0).reshape((first + 1, second + 1) * 2)
-
-
 def energy_moves(model: Hamiltonian, weight: Weight, unit: float = 1) -> Moves:
-    """Return a Hamiltonian, divided by ``unit``."""
-    if not model.sites.higher_spins:
+    """Return a Hamiltonian, divided by ``unit``, without the entries that leave the weight."""
+    if model.is_isotropic and not model.sites.higher_spins:
         return permutation_moves(weight, model.floating_terms(unit))
-    spins = model.sites.spins
-    matrices: dict[tuple[int, int], np.ndarray] = {}
-    for power, (i, j), value in model.terms:
-        matrices[i, j] = matrices.get((i, j), 0) + float(value) / unit * _bond_power(spins[i], spins[j], power)
-    moves = Moves(_base(weight))
-    for (i, j), matrix in matrices.items():
-        moves.add_pair(i, j, matrix)
+    moves = permutation_moves(weight, [(p, complex(value) / unit) for p, value in model.of_kind(PERMUTATION)])
+    for sites, matrix in model.local_matrices(unit).items():
+        if sites:
+            moves.add_pair(sites[0], sites[-1], matrix * weight.holds(weight.total + steps_down(matrix)))
+        else:
+            moves.constant += float(matrix)
     return moves
+
+
+def sparse_matrix(model: Hamiltonian) -> Any:
+    """Return a Hamiltonian on all words, as a matrix of SciPy's."""
+    words = all_words(Weight(tuple(size - 1 for size in model.sites.local_dimensions()), 0, modulus=1))
+    moves = energy_moves(model, words.weight)
+    require_memory(80 * len(words) * len(moves), f"a matrix on all states of {model.degree} sites", "use fewer sites")
+    return Table(words, words, moves).to_sparse(np.reshape(moves.amplitudes or [0.0], (-1, 1, 1)))
 
 
 def site_moves(weight: Weight, matrices: Sequence[np.ndarray]) -> Moves:

@@ -4,30 +4,35 @@ import dataclasses
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
-from math import frexp
+from functools import cached_property, lru_cache
+from math import frexp, prod
 from typing import Any
+
+import numpy as np
 
 from ...exact import fields
 from ...exact.fields import Exponents, Field, Scalar
 from ...fourier.terms import Terms
 from ...groups.finite_groups import FiniteGroup
+from ...groups.listed_groups import small_subgroup
 from ...kernels.combinatorics.permutation_rows import Images, transposition
+from ...kernels.coupled.recoupling import bond_matrix
+from .components import Place, X, Y, Z, component_matrices, conserved, without_rounding
 from .couplings import names_in, substituted
 from .geometry import Geometry
-from .sites import Sites
+from .sites import AnisotropicSites, Sites
 from .symmetry import ColouredTerms
 from .vertices import Vertices
 
 Pair = tuple[int, int]  # i < j, counted from 0
-BOND, BIQUADRATIC, PERMUTATION = 1, 2, 0  # the first two are the powers of S·S
-Term = tuple[int, tuple[int, ...], Scalar]  # one of these kinds, a pair or the images, and a coefficient
+BOND, BIQUADRATIC, PERMUTATION, AXIAL = 1, 2, 0, 3  # the first two are the powers of S·S, and the last has components
+Term = tuple[int, tuple[int, ...], Scalar]  # one of these kinds; a pair, the images or a ``Place``; and a coefficient
 _CANCELLED = 1e-14  # a sum of floats this small beside its parts is rounding error
 
 
 @dataclass(frozen=True)
 class Hamiltonian:
-    """Σ J S_i·S_j + Σ B (S_i·S_j)² + Σ c p, with coefficients in ``field``. Build it with ``collect``."""
+    """Σ J S_i·S_j + Σ B (S_i·S_j)² + Σ c p + Σ c S_i^a S_j^b, over ``field``. Build it with ``collect``."""
 
     sites: Sites
     field: Field
@@ -48,6 +53,9 @@ class Hamiltonian:
         if fields.is_polynomial(field) and not names_in(field, (value for _, _, value in kept)):
             numbers = [(kind, place, value.constant_coefficient()) for kind, place, value in kept]
             return Hamiltonian.collect(sites, numbers, geometry)
+        axial = [(place, value) for kind, place, value in kept if kind == AXIAL]
+        if axial or not sites.is_isotropic:
+            sites = AnisotropicSites(sites.degree, 2, sites.higher_spins, *conserved(sites.spins, axial))
         return Hamiltonian(sites, field, kept, geometry)
 
     @property
@@ -60,6 +68,43 @@ class Hamiltonian:
 
     def of_kind(self, kind: int) -> list[tuple[tuple[int, ...], Scalar]]:
         return [(place, value) for own, place, value in self.terms if own == kind]
+
+    @property
+    def is_isotropic(self) -> bool:
+        return self.sites.is_isotropic
+
+    @cached_property
+    def isotropic_part(self) -> "Hamiltonian":
+        if self.is_isotropic:
+            return self
+        sites = Sites(self.degree, 2, self.sites.higher_spins)
+        return Hamiltonian.collect(sites, (term for term in self.terms if term[0] != AXIAL), self.geometry)
+
+    def require_total_spin(self, job: str, advice: str = "") -> None:
+        if not self.is_isotropic:
+            raise ValueError(f"{job} needs a total spin, which an anisotropic model lacks" + (advice and f"; {advice}"))
+
+    @cached_property
+    def components(self) -> list[tuple[Place, Scalar]]:
+        """The bonds and the axial terms together, in a form that depends only on their sum, but for a constant."""
+        parts = defaultdict(list, {place: [value] for place, value in self.of_kind(AXIAL)})
+        for axis in (X, Y, Z):
+            for (i, j), J in self.of_kind(BOND):
+                parts[i, axis, j, axis].append(J)
+        for site in range(self.degree):  # the three squares add up to a constant
+            for value in parts.pop((site, X, site, X), []):
+                parts[site, Y, site, Y].append(-value)
+                parts[site, Z, site, Z].append(-value)
+        return [(place, total) for place, values in parts.items() if (total := _total(self.field, values))]
+
+    def local_matrices(self, unit: float = 1) -> dict[tuple, np.ndarray]:
+        """Return all terms but the permutations, as ``component_matrices`` does."""
+        spins = self.sites.spins
+        totals = component_matrices(spins, self.of_kind(AXIAL))
+        for power in (BOND, BIQUADRATIC):
+            for (i, j), value in self.of_kind(power):
+                totals[i, j] = totals.get((i, j), 0) + complex(value).real * _bond_power(spins[i], spins[j], power)
+        return {sites: without_rounding(np.asarray(matrix) / unit) for sites, matrix in totals.items()}
 
     @cached_property
     def parameters(self) -> list[str]:
@@ -89,11 +134,14 @@ class Hamiltonian:
 
     @cached_property
     def is_real(self) -> bool:
+        if any(place[1::2].count(Y) % 2 for place, _ in self.of_kind(AXIAL)):
+            return False
         return all(value == fields.conjugate(value) for _, value in self.of_kind(PERMUTATION))
 
     @cached_property
     def permutation_terms(self) -> list[tuple[Images, Scalar]]:
         """H as a sum of permutations, by S_i·S_j = ((i j) - 1/K) / 2."""
+        self.require_total_spin("a Hamiltonian in the group ring")
         if self.sites.higher_spins:
             raise ValueError("with spins above 1/2, the Hamiltonian is no sum of permutations; use bonds() or sectors")
         inverse = fields.QQ((1, self.letters))
@@ -117,13 +165,15 @@ class Hamiltonian:
     def unit(self) -> float:
         """A power of 2 above the norm of H. Solvers work in this unit, so joules serve as well as J = 1."""
         self.require_numbers()
-        if spins := self.sites.higher_spins:
-            bounds = {
-                (i, j): min(spins[i], spins[j]) * (max(spins[i], spins[j]) + 2) / 4 for _, (i, j), _ in self.terms
-            }
-            sizes = [abs(complex(value)) * bounds[i, j] ** power for power, (i, j), value in self.terms]
+        spins, isotropic = self.sites.spins, self.isotropic_part
+        sizes = [abs(complex(value)) * prod(spins[i] / 2 for i in place[::2]) for place, value in self.of_kind(AXIAL)]
+        if self.sites.higher_spins:
+            for power, (i, j), value in isotropic.terms:
+                sizes.append(
+                    abs(complex(value)) * (min(spins[i], spins[j]) * (max(spins[i], spins[j]) + 2) / 4) ** power
+                )
         else:
-            sizes = [abs(complex(value)) for _, value in self.permutation_terms]
+            sizes += [abs(complex(value)) for _, value in isotropic.permutation_terms]
         if sizes and not 1e-290 < sum(sizes) < 1e290:
             raise ValueError("the couplings are beyond the range of floating point; give them in another unit")
         return 2.0 ** frexp(sum(sizes))[1]
@@ -131,7 +181,8 @@ class Hamiltonian:
     @cached_property
     def _coloured(self) -> ColouredTerms:
         bonds, squares, permutations = map(self.of_kind, (BOND, BIQUADRATIC, PERMUTATION))
-        return ColouredTerms(self.sites, [bonds, squares], permutations, fields.is_floating(self.field))
+        pairs, components = ([bonds, squares], []) if self.is_isotropic else ([squares], self.components)
+        return ColouredTerms(self.sites, pairs, components, permutations, fields.is_floating(self.field))
 
     def require_geometry(self) -> Geometry:
         if self.geometry is None:
@@ -152,6 +203,16 @@ class Hamiltonian:
     def group(self) -> FiniteGroup:
         """The permutations that keep the spins and the terms."""
         return self._coloured.automorphisms()
+
+    @cached_property
+    def labelling_group(self) -> FiniteGroup:
+        """The group whose characters label the levels. Without coupled spins, it has to be listed."""
+        return self.group if self.is_isotropic else small_subgroup(self.group)
+
+
+@lru_cache(maxsize=256)
+def _bond_power(first: int, second: int, power: int) -> np.ndarray:
+    return np.linalg.matrix_power(bond_matrix(first, second), power).reshape((first + 1, second + 1) * 2)
 
 
 def _total(field: Field, values: list[Scalar]) -> Scalar:

@@ -11,9 +11,10 @@ from ...exact.number_encoding import decode_field, decode_float, decode_scalar, 
 from ...groups.group_encoding import decode_permutation, encode_permutation
 from ...groups.permutations import read_degree
 from .bonds import read_pair, require_sites
+from .components import AXES, placed
 from .geometry import Geometry
-from .hamiltonian import BIQUADRATIC, BOND, PERMUTATION, Hamiltonian, Term
-from .sites import read_sites
+from .hamiltonian import AXIAL, BIQUADRATIC, BOND, PERMUTATION, Hamiltonian, Term
+from .sites import AnisotropicSites, read_sites
 
 _PAIR_KEYS = {"bonds": BOND, "biquadratic": BIQUADRATIC}
 
@@ -42,7 +43,16 @@ def encode_hamiltonian(model: Hamiltonian) -> dict:
         data["open_axes"] = [axis + 1 for axis in geometry.open_axes]
     with suppress(TypeError):  # a group on vertices of any other kind is refused, not misread
         data["vertices"] = list(map(_encode_vertex, model.vertices))
-    return {key: value for key, value in data.items() if value or key == "bonds"}
+    if not model.is_isotropic:
+        data["components"] = [
+            [
+                "".join(AXES[axis] for axis in place[1::2]),
+                [site + 1 for site in place[::2]],
+                encode_scalar(field, value),
+            ]
+            for place, value in model.of_kind(AXIAL)
+        ]
+    return {key: value for key, value in data.items() if value or key in ("bonds", "components")}
 
 
 def decode_hamiltonian(data: Any) -> Hamiltonian:
@@ -56,14 +66,18 @@ def decode_hamiltonian(data: Any) -> Hamiltonian:
     ]
     for images, value in data.get("permutations", ()):
         terms.append((PERMUTATION, decode_permutation(images, degree), decode_scalar(field, value)))
+    if "components" in data:
+        sites = AnisotropicSites(degree, 2, sites.higher_spins)
+        for axes, numbers, value in data["components"]:
+            members = (range(degree).index(number - 1) for number in numbers)
+            terms.append((AXIAL, placed(zip(members, map(AXES.index, axes), strict=True)), decode_scalar(field, value)))
     geometry = None
     if "positions" in data:
         vectors, positions = (tuple(tuple(map(decode_float, p)) for p in data[key]) for key in ("vectors", "positions"))
         translations = tuple(decode_permutation(images, degree) for images in data.get("translations", ()))
         geometry = Geometry(vectors, positions, translations, tuple(index(a) - 1 for a in data.get("open_axes", ())))
-    return Hamiltonian(
-        sites, field, Hamiltonian.collect(sites, terms).terms, geometry, _decode_vertex(data.get("vertices", []))
-    )
+    collected = Hamiltonian.collect(sites, terms)
+    return Hamiltonian(collected.sites, field, collected.terms, geometry, _decode_vertex(data.get("vertices", [])))
 
 
 def shared_hamiltonian(data: Any) -> Hamiltonian:

@@ -8,16 +8,17 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from math import prod
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 from sage.rings.rational_field import QQ
 
 from ...exact import fields
 from ...groups.characters import Character
+from ...groups.permutations import read_shape
 from ...groups.symmetric_characters import symmetric_character
 from ...kernels.combinatorics.permutation_rows import Images, cycle_type, cycles
-from ...kernels.combinatorics.shapes import Shape, dimension, format_shape, shapes_of
-from ...kernels.orbits.words import count_sums
+from ...kernels.combinatorics.shapes import Shape, dimension, format_shape, multiplet_size, shapes_of
+from ...kernels.orbits.words import Weight, count_sums
 from ...runtime.arguments import brief, counted, read_letters
 from ...runtime.limits import require_memory
 
@@ -54,10 +55,16 @@ class Sites:
     degree: int
     letters: int = 2
     higher_spins: tuple[int, ...] = ()  # doubled; empty if all are 1/2, and for SU(K)
+    is_isotropic: ClassVar[bool] = True
 
     @property
     def spins(self) -> tuple[int, ...]:
         return self.higher_spins or (1,) * self.degree
+
+    @property
+    def has_sz(self) -> bool:
+        """Whether the sites are spins, and their total S_z is conserved."""
+        return self.letters == 2
 
     @property
     def boxes(self) -> int:
@@ -87,24 +94,114 @@ class Sites:
     def describe(self, shape: Shape) -> str:
         return f"spin {spin_of(shape, 2)}" if self.higher_spins else f"shape {format_shape(shape)}"
 
+    def read_shape(self, data: Any) -> Shape:
+        """Read a saved shape."""
+        return read_shape(data, self.boxes)
+
+    def spin(self, shape: Shape) -> Any:
+        return spin_of(shape, self.letters)
+
+    def sz(self, shape: Shape) -> Any:
+        return None
+
+    def multiplet_size(self, shape: Shape) -> int:
+        return multiplet_size(shape, self.letters)
+
+    def weight(self, shape: Shape, steps: int = 0) -> Weight:
+        """Return the highest weight of a shape; with two rows, the one so many steps below it."""
+        return Weight(self.spins, lowerings(shape) + steps) if len(shape) <= 2 else Weight.of_counts(shape)
+
+    def mirror_image(self, shape: Shape) -> Shape | None:
+        """Return the shape that the spin flip takes this one to, if the flip is conserved."""
+        return shape
+
+    def flip_signs(self, shape: Shape) -> list[int]:
+        """Return the eigenvalues of the flip by which the orbit basis parts a shape, or [0] if it cannot.
+
+        Spins 0 and 1 share the words of S_z = 0, where the flip parts even from odd spins.
+        """
+        return [(-1) ** lowerings(shape)] if len(shape) <= 2 and doubled_spin(shape) in (0, 2) else [0]
+
+    @property
+    def _has_tableaux(self) -> bool:
+        return self.is_isotropic and not self.higher_spins
+
     def dimension(self, shape: Shape) -> int:
         """Return the number of multiplets."""
-        return self.trace(shape, tuple(range(self.degree))) if self.higher_spins else dimension(shape)
+        return dimension(shape) if self._has_tableaux else self.trace(shape, tuple(range(self.degree)))
 
-    def trace(self, shape: Shape, permutation: Images) -> int:
-        """Return the trace of a permutation on the multiplets of a shape."""
+    def trace(self, shape: Shape, permutation: Images, sign: int = 0) -> int:
+        """Return the trace of a permutation on the multiplets of a shape, or on those of one of its ``flip_signs``."""
         if not self.higher_spins:
             return symmetric_character(shape, cycle_type(permutation))
-        lengths = sorted((len(cycle), self.higher_spins[cycle[0]]) for cycle in cycles(permutation))
-        return _spin_trace(tuple(lengths), lowerings(shape))
+        return _spin_trace(self._cycles(permutation), lowerings(shape))
 
-    def multiplicity(self, character: Character, shape: Shape) -> int:
-        if not self.higher_spins:
+    def _cycles(self, permutation: Images) -> tuple[tuple[int, int], ...]:
+        """Return each cycle's length and spin."""
+        return tuple(sorted((len(cycle), self.spins[cycle[0]]) for cycle in cycles(permutation)))
+
+    def multiplicity(self, character: Character, shape: Shape, sign: int = 0) -> int:
+        if self._has_tableaux:
             return character._multiplicity(shape)
         classes = character._classes
         # The sum is rational, so the rational coordinates of its terms are enough.
         terms = zip(classes.sizes, character._coordinates[:, 0], classes.representatives)
-        return sum(size * value * self.trace(shape, p) for size, value, p in terms) // classes.group.order
+        return sum(size * value * self.trace(shape, p, sign) for size, value, p in terms) // classes.group.order
+
+
+@dataclass(frozen=True)
+class AnisotropicSites(Sites):
+    """Without a total spin, the shape (M - t, t) stands for all states that lie t steps below the highest S_z.
+
+    Where only the parity of t is conserved, or nothing of it, t is a remainder by the ``modulus``.
+    """
+
+    modulus: int = 0
+    flips: bool = True  # whether the spin flip is conserved
+    is_isotropic: ClassVar[bool] = False
+
+    @property
+    def has_sz(self) -> bool:
+        return not self.modulus
+
+    def shapes(self) -> Iterator[Shape]:
+        return ((self.boxes - steps, steps) for steps in range(self.modulus or self.boxes + 1))
+
+    def describe(self, shape: Shape) -> str:
+        return f"{self.degree} sites" if self.modulus else f"S_z = {self.sz(shape)}"
+
+    def read_shape(self, data: Any) -> Shape:
+        if tuple(data) not in self.shapes():
+            raise ValueError(f"the model has no sector {brief(data)}")
+        return tuple(data)
+
+    def spin(self, shape: Shape) -> Any:
+        return None
+
+    def sz(self, shape: Shape) -> Any:
+        return None if self.modulus else QQ((doubled_spin(shape), 2))
+
+    def multiplet_size(self, shape: Shape) -> int:
+        return 1
+
+    def weight(self, shape: Shape, steps: int = 0) -> Weight:
+        return Weight(self.spins, shape[1], modulus=self.modulus)
+
+    def mirror_image(self, shape: Shape) -> Shape | None:
+        steps = shape[0] % self.modulus if self.modulus else shape[0]
+        return (self.boxes - steps, steps) if self.flips else None
+
+    def flip_signs(self, shape: Shape) -> list[int]:
+        return [1, -1] if self.mirror_image(shape) == shape else [0]
+
+    def trace(self, shape: Shape, permutation: Images, sign: int = 0) -> int:
+        lengths = self._cycles(permutation)
+        fixed = count_sums(list(lengths), shape[1], self.modulus)
+        if not sign:
+            return fixed
+        # With the flip, a word is fixed if it alternates round each cycle; its S_z is then 0.
+        flipped = prod(spin + 1 if length % 2 == 0 else 1 - spin % 2 for length, spin in lengths)
+        return (fixed + sign * flipped * self.weight(shape).holds(self.boxes // 2)) // 2
 
 
 @lru_cache(maxsize=4096)

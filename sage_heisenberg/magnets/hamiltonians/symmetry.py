@@ -30,22 +30,30 @@ def _colours(terms: Placed, floating: bool) -> dict[tuple[int, ...], Hashable]:
 
 
 class ColouredTerms:
-    def __init__(self, sites: Sites, pair_terms: Sequence[Placed], permutations: Placed, floating: bool) -> None:
-        by_kind = [_colours(terms, floating) for terms in pair_terms]
-        self._sites, self._permutations = sites, _colours(permutations, floating)
-        self._pairs = {pair: tuple(colours.get(pair) for colours in by_kind) for found in by_kind for pair in found}
+    def __init__(
+        self, sites: Sites, pair_terms: Sequence[Placed], components: Placed, permutations: Placed, floating: bool
+    ) -> None:
+        self._degree, self._permutations = sites.degree, _colours(permutations, floating)
+        # What acts on each ordered pair of sites; a site's own terms stand under the pair of it with itself.
+        marks: dict[tuple[int, ...], set] = defaultdict(set, {(i, i): {spin} for i, spin in enumerate(sites.spins)})
+        for kind, terms in enumerate(pair_terms):
+            for pair, colour in _colours(terms, floating).items():
+                marks[pair].add((kind, colour))
+                marks[pair[::-1]].add((kind, colour))
+        for place, colour in _colours([term for term in components if term[0]], floating).items():
+            marks[place[0], place[-2]].add((place[1::2], colour))
+            marks[place[-2], place[0]].add((place[1::2][::-1], colour))
+        self._pairs = {pair: frozenset(found) for pair, found in marks.items()}
 
     def are_kept_by(self, p: Images) -> bool:
         back = inverse(p)
-        return (
-            self._sites.are_kept_by(p)
-            and all(self._pairs.get((min(p[i], p[j]), max(p[i], p[j]))) == c for (i, j), c in self._pairs.items())
-            and all(self._permutations.get(compose(p, compose(q, back))) == c for q, c in self._permutations.items())
+        return all(self._pairs.get((p[i], p[j])) == c for (i, j), c in self._pairs.items()) and all(
+            self._permutations.get(compose(p, compose(q, back))) == c for q, c in self._permutations.items()
         )
 
     def automorphisms(self) -> FiniteGroup:
         """Return the group; the translation and the reflection lead its generators if they belong."""
-        degree = self._sites.degree
+        degree = self._degree
         group = finite_group(degree, tuple(filter(self.are_kept_by, (translation(degree), reflection(degree)))))
         for generator in self._generators():
             if generator not in group:
@@ -54,7 +62,7 @@ class ColouredTerms:
 
     def _generators(self) -> list[Images]:
         """The sites are the first vertices. Terms that a plain edge cannot show get vertices of their own."""
-        colours: list[Hashable] = [("site", spin) for spin in self._sites.spins]
+        colours: list[Hashable] = [("site", self._pairs[i, i]) for i in range(self._degree)]
         edges: list[tuple[int, ...]] = []
 
         def add_vertex(colour: Hashable, *neighbours: int) -> int:
@@ -62,9 +70,12 @@ class ColouredTerms:
             colours.append(colour)
             return len(colours) - 1
 
-        plain = next(iter(self._pairs.values()), None)
-        for pair, colour in self._pairs.items():
-            if colour == plain:
+        pairs = {(i, j): colour for (i, j), colour in self._pairs.items() if i < j}
+        plain = next(iter(pairs.values()), None)
+        for pair, colour in pairs.items():
+            if colour != (backwards := self._pairs[pair[::-1]]):
+                add_vertex(("end", backwards), add_vertex(("end", colour), pair[0]), pair[1])
+            elif colour == plain:
                 edges.append(pair)
             else:
                 add_vertex(("pair", colour), *pair)
@@ -78,4 +89,4 @@ class ColouredTerms:
             cells[cell].append(vertex)
         graph = Graph([list(range(len(colours))), edges], format="vertices_and_edges")
         found = graph.automorphism_group(partition=list(cells.values()), algorithm="sage")
-        return [tuple(int(g(site)) for site in range(self._sites.degree)) for g in found.gens()]
+        return [tuple(int(g(site)) for site in range(self._degree)) for g in found.gens()]

@@ -75,32 +75,38 @@ class Ensemble:
         degeneracies: Sequence[float] | np.ndarray,
         spins: Sequence[float] | np.ndarray | None,
         samples: Sequence[_Sampled] = (),
+        heights: Sequence[float] | np.ndarray | float = 0,
     ) -> None:
+        """Levels that have an S_z and no multiplet have it among the ``heights``, and the spin 0."""
+        self._heights = np.array(heights, float)
         self._has_spin, self._samples, self._energies = spins is not None, samples, np.array(energies, float)
         self._spins = np.zeros(len(energies)) if spins is None else np.array(spins)
         self._distinct_spins, self._kinds = np.unique(self._spins, return_inverse=True)
         self._counts = np.array(degeneracies, float) / (2 * self._spins + 1)
 
     @staticmethod
-    def of_traces(sectors: Iterable[tuple[Trace, float, float]], has_spin: bool) -> "Ensemble":
-        """Each sector has its trace, the number of states that each of its levels stands for, and its spin."""
+    def of_traces(sectors: Iterable[tuple[Trace, float, float, float]], has_spin: bool) -> "Ensemble":
+        """Each sector has its trace, the number of states that each of its levels stands for, its spin and height."""
         columns, sampled, rows = [], [], 0
-        for trace, states, spin in sectors:
-            columns.append(np.broadcast_arrays(trace.exact, states, spin))
+        for trace, states, *labels in sectors:
+            columns.append(np.broadcast_arrays(trace.exact, states, *labels))
             rows += len(trace.exact)
             if trace.samples:
                 poles, weights = np.hstack(trace.samples)
-                columns.append(np.broadcast_arrays(poles, states * weights / len(trace.samples), spin))
+                columns.append(np.broadcast_arrays(poles, states * weights / len(trace.samples), *labels))
                 sampled.append(_Sampled(trace, rows))
                 rows += len(poles)
-        energies, degeneracies, spins = map(np.concatenate, zip(*columns))
-        return Ensemble(energies, degeneracies, spins if has_spin else None, sampled)
+        energies, degeneracies, spins, heights = map(np.concatenate, zip(*columns))
+        return Ensemble(energies, degeneracies, spins if has_spin else None, sampled, heights)
 
     def evaluate(self, quantity: str, temperature: Any, field: Any, error: bool = False) -> Any:
         """Return one of the ``QUANTITIES`` or the ``"fluctuation"`` of S_z, or else its standard error."""
         temperatures, strengths = read_conditions(temperature, field)
         if not self._has_spin and (strengths.any() or quantity not in QUANTITIES[:3]):
-            raise ValueError("a field, the magnetisation and the susceptibility need two letters (K = 2)")
+            raise ValueError(
+                "a field, the magnetisation and the susceptibility need two letters (K = 2) and a conserved S_z; "
+                "for other anisotropic models, use anisotropic(field=...) or in_lab_units()"
+            )
         with np.errstate(divide="ignore", over="ignore", under="ignore", invalid="ignore"):
             values = [self._at(quantity, T, h, error) for T, h in zip(temperatures.flat, strengths.flat)]
         return np.reshape(values, temperatures.shape) if temperatures.ndim else float(values[0])
@@ -108,7 +114,7 @@ class Ensemble:
     def _at(self, quantity: str, temperature: float, field: float, error: bool) -> float:
         if error and not self._samples:
             return 0.0
-        energies = self._energies - abs(field) * self._spins
+        energies = self._energies - abs(field) * self._spins - field * self._heights
         gaps = energies - energies.min()
         gaps[gaps <= 1e-11 * abs(energies).max()] = 0  # rounding must not pick one of several ground states
         exponents = np.minimum(np.divide(gaps, temperature, out=np.zeros_like(gaps), where=gaps > 0), _LARGEST_EXPONENT)
@@ -121,7 +127,7 @@ class Ensemble:
         elif quantity in ("specific_heat", "entropy"):
             values, variances = exponents + splitting * inner.depth, splitting**2 * inner.variance
         else:
-            values, variances = np.sign(field) * inner.mean, inner.variance
+            values, variances = np.sign(field) * inner.mean + self._heights, inner.variance
         chances = weights / weights.sum()
         mean = (chances * values).sum()
         squares = (values - mean) ** 2 + variances

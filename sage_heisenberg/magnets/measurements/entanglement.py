@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import entr
 
-from ...kernels.combinatorics.shapes import multiplet_size
 from ...kernels.hermitian import eigenvalues
 from ...runtime.limits import require_memory
 from ..bases.interface import State
@@ -26,7 +25,8 @@ def _ranks(letters: np.ndarray) -> np.ndarray:
 
 def members_of(state: State) -> list[Member]:
     """Return orthonormal members of the whole multiplet."""
-    sites, size = state.model.sites, multiplet_size(state.shape, state.model.letters)
+    sites = state.model.sites
+    size = 1 if state.shape is None else sites.multiplet_size(state.shape)
     if sites.letters == 2 or size == 1:
         return [(state.words(steps), state.amplitudes(steps)) for steps in range(size)]
     require_memory(40 * size * sites.count_states(), "the entropy of a whole multiplet", "measure in one eigenstate")
@@ -47,13 +47,15 @@ def entanglement_entropy(mixture: Sequence[tuple[float, Member]], inside: list[i
     """Return the entropy of the sites ``inside``, for states with their weights.
 
     The reduced density matrix is M M†, where M has a row for each word inside and a column for each state
-    and word outside. It has a block for each sum of the letters inside.
+    and word outside. It has a block for each sum of the letters inside, as far as the states fix their total.
     """
-    blocks = defaultdict(list)
+    blocks, totals = defaultdict(list), [letters.sum(axis=1) for _, (letters, _) in mixture]
+    modulus = np.gcd.reduce([np.gcd.reduce(total - total[0]) for total in totals])
     for share, (letters, amplitudes) in mixture:
         outside, values = [site for site in range(letters.shape[1]) if site not in inside], share**0.5 * amplitudes
         require_memory(len(values) * (6 * letters.shape[1] + 100) * len(mixture), "this entropy", "use fewer sites")
         sums = letters[:, inside].sum(axis=1)
+        sums = sums % modulus if modulus else sums
         for total in np.unique(sums):
             chosen = letters[sums == total]
             blocks[total].append((chosen[:, inside], _ranks(chosen[:, outside]), values[sums == total]))

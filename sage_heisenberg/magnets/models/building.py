@@ -7,7 +7,6 @@ from typing import Any
 from ...algebra.operator import SymmetryOperator
 from ...exact.fields import Scalar
 from ...groups.permutations import read_degree
-from ...kernels.combinatorics.permutation_rows import Images
 from ...runtime.arguments import brief, read_letters
 from ..hamiltonians.bonds import graph_bonds, is_graph, read_bonds, require_sites
 from ..hamiltonians.clusters import Cluster
@@ -83,7 +82,10 @@ def with_values(model: Hamiltonian, values: Mapping[str, Scalar]) -> Hamiltonian
     return model.substituted(values) if values else model
 
 
-def single_permutation(a: SymmetryOperator) -> Images:
-    if a.length() != 1:
-        raise ValueError("with spins above 1/2, only a single permutation can be tested")
-    return next(a._holding.terms.pairs())[0]
+def has_only_symmetries(model: Hamiltonian, a: SymmetryOperator) -> bool:
+    kept = all(model.is_kept_by(p) for p, _ in a._holding.terms.pairs())
+    if not kept and a.length() != 1:
+        raise ValueError(
+            "with spins above 1/2 or anisotropy, only a single permutation or a sum of symmetries can be tested"
+        )
+    return kept

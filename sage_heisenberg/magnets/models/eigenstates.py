@@ -10,21 +10,20 @@ from sage.combinat.partition import Partition
 from ...exact import fields
 from ...groups.finite_groups import translation
 from ...groups.permutations import sage_partition
-from ...kernels.combinatorics.shapes import Shape, format_shape, multiplet_size
+from ...kernels.combinatorics.shapes import Shape, format_shape
 from ...runtime.arguments import counted
 from ...runtime.limits import require_memory
 from ...runtime.stored import Stored
 from ..bases.interface import State
-from ..bases.word_operators import weight_of
 from ..hamiltonians.hamiltonian import Hamiltonian
-from ..hamiltonians.sites import Sites, Spin, read_half_integer, spin_of
+from ..hamiltonians.sites import Sites, Spin, read_half_integer
 from ..measurements.entanglement import Member, members_of
 from ..solvers.solutions import Eigen
 from .measured import Measured
 
 
 def public_shape(sites: Sites, shape: Shape) -> Partition | None:
-    return None if sites.higher_spins else sage_partition(shape)
+    return None if sites.higher_spins or not sites.is_isotropic else sage_partition(shape)
 
 
 class Eigenstate(Measured, Stored):
@@ -32,7 +31,8 @@ class Eigenstate(Measured, Stored):
     A normalised eigenstate, standing for its whole `SU(K)` multiplet.
 
     It has the attributes ``energy``, ``shape`` (``None`` with spins above 1/2) and ``spin`` (``None`` unless
-    `K = 2`). In a large sector the vector is computed when first needed, which takes as long as the energy did.
+    `K = 2`). In an anisotropic model both are ``None``, and ``sz`` is the total `S_z` if that is conserved.
+    In a large sector the vector is computed when first needed, which takes as long as the energy did.
 
     EXAMPLES::
 
@@ -45,7 +45,7 @@ class Eigenstate(Measured, Stored):
     def __init__(self, model: Hamiltonian, eigen: Eigen) -> None:
         self._hamiltonian, self._shape, self._compute_states = model, eigen.shape, eigen.states
         self.energy, self.shape = eigen.energy, public_shape(model.sites, eigen.shape)
-        self.spin = spin_of(eigen.shape, model.letters)
+        self.spin, self.sz = model.sites.spin(eigen.shape), model.sites.sz(eigen.shape)
 
     def __eq__(self, other: object) -> bool:
         """Compare up to a phase."""
@@ -59,10 +59,14 @@ class Eigenstate(Measured, Stored):
         return hash((self._hamiltonian, self._shape))
 
     def _repr_(self) -> str:
+        if not self._hamiltonian.is_isotropic:
+            return f"Eigenstate with energy {self.energy:.10g}" + ("" if self.sz is None else f" and S_z = {self.sz}")
         kind = f"shape {list(self._shape)}" if self.spin is None else f"spin {self.spin}"
         return f"Eigenstate with energy {self.energy:.10g} and {kind}"
 
     def _latex_(self) -> str:
+        if not self._hamiltonian.is_isotropic:
+            return rf"\left|E = {self.energy:.10g}\right\rangle"
         label = f"S = {self.spin}" if self.shape is None else rf"\lambda = {format_shape(self._shape)}"
         return rf"\left|E = {self.energy:.10g},\ {label}\right\rangle"
 
@@ -103,8 +107,8 @@ class Eigenstate(Measured, Stored):
             sage: words.shape, bool(abs(abs(values) - 40^-0.5).max() < 1e-9)
             ((40, 40), True)
         """
-        sites, steps = self._hamiltonian.sites, self._steps_down(self._shape, sz)
-        weight = weight_of(sites, self._shape, steps)
+        sites, steps = self._hamiltonian.sites, self._steps_down(self._state, sz)
+        weight = self._state.weight(steps)
         require_memory(weight.size() * (6 * sites.degree + 120), "listing the amplitudes", "use expectation values")
         # Inside, letters count down from the highest, so the order is the reverse.
         words = np.array(sites.local_dimensions(), np.int16) - self._state.words(steps)[::-1]
@@ -153,9 +157,11 @@ class GroundLevel(Measured, Stored, Sequence):
         [-0.373607, -0.373607, -0.373607, -0.373607, -0.373607]
     """
 
+    _averages_multiplets = True
+
     def __init__(self, states: list[Eigenstate]) -> None:
         self._states, self._hamiltonian, self.energy = states, states[0]._hamiltonian, states[0].energy
-        self._sizes = [multiplet_size(state._shape, self._hamiltonian.letters) for state in states]
+        self._sizes = [self._hamiltonian.sites.multiplet_size(state._shape) for state in states]
         self.degeneracy = sum(self._sizes)
 
     def _repr_(self) -> str:
@@ -181,6 +187,8 @@ class GroundLevel(Measured, Stored, Sequence):
         return [(size / self.degeneracy, state._state) for size, state in zip(self._sizes, self._states)]
 
     def _members(self, sz: Spin | None) -> list[tuple[float, Member]]:
+        if not self._hamiltonian.is_isotropic:
+            return super()._members(sz)
         if sz is None:
             return [(1 / self.degeneracy, member) for state in self for member in members_of(state._state)]
         height = abs(read_half_integer(sz, "sz")) / 2

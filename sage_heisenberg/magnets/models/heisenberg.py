@@ -27,6 +27,7 @@ from ...groups.permutations import ShapeLike
 from ...runtime.arguments import counted, read_flag, read_integer
 from ...runtime.stored import Stored
 from ...runtime.tasks import Folder
+from ..hamiltonians.anisotropy import with_anisotropy
 from ..hamiltonians.couplings import Coupling
 from ..hamiltonians.geometry import WaveVectorLike
 from ..hamiltonians.hamiltonian import BOND, Hamiltonian
@@ -39,9 +40,10 @@ from ..solvers.solutions import ALL, DEGENERATE, MAX_ITERATIONS, TOLERANCE, Requ
 from . import building
 from .eigenstates import Eigenstate, GroundLevel
 from .file_models import from_file
+from .laboratory import Laboratory
 from .levels import sage_wave_vectors
 from .sectors import Sector
-from .selectors import choose_cut, choose_shape, labels_with_momentum, shapes_up_to
+from .selectors import choose_cut, choose_shapes, labels_with_momentum, shapes_up_to
 from .spectra import Spectrum
 from .thermodynamics import Thermodynamics, solve_thermodynamics
 
@@ -155,10 +157,11 @@ class HeisenbergModel(SageObject, Stored):
         if others := len(model.terms) - len(model.of_kind(BOND)):
             facts.append(counted(others, "other term"))
         kinds = "spin" + "s" * (len(spins) > 1) + " " + ", ".join(str(Integer(spin) / 2) for spin in spins)
-        return f"Heisenberg model with {', '.join(facts)} and {kinds if spins else counted(model.letters, 'letter')}"
+        name = "Heisenberg model" if model.is_isotropic else "Anisotropic Heisenberg model"
+        return f"{name} with {', '.join(facts)} and {kinds if spins else counted(model.letters, 'letter')}"
 
     def _latex_(self) -> str:
-        if self._hamiltonian.sites.higher_spins:
+        if self._hamiltonian.sites.higher_spins or not self._hamiltonian.is_isotropic:
             return rf"\text{{{self._repr_()}}}"
         return "H = " + self.hamiltonian()._latex_()
 
@@ -243,9 +246,35 @@ class HeisenbergModel(SageObject, Stored):
             building.with_values(self._hamiltonian, building.read_values(values or {}) | building.read_values(named))
         )
 
+    def anisotropic(
+        self, delta: Coupling = 1, field: Any = 0, D: Any = 0, E: Any = 0, terms: Iterable[tuple] = ()
+    ) -> "HeisenbergModel":
+        r"""
+        Return the model with terms that single out axes. Its levels have no total spin, and `S_z` if that is conserved.
+
+        INPUT:
+
+        - ``delta`` -- multiplies the part `S_i^z S_j^z` of every bond
+        - ``field`` -- adds `-h S^z`; like ``D`` and ``E`` it is one value, or a list with one for each site
+        - ``D``, ``E`` -- add `D ((S^z)^2 - s(s + 1)/3) + E ((S^x)^2 - (S^y)^2)`
+        - ``terms`` -- tuples such as ``(c, "xy", i, j)`` for `c S_i^x S_j^y`, or ``(c, "x", i)``. The axes are
+          ``x``, ``y``, ``z``, ``+`` and ``-``, and the sum must be self-adjoint.
+
+        Any value may be a name. None is multiplied by the model's ``convention``.
+
+        EXAMPLES::
+
+            sage: HeisenbergRing(12).anisotropic(delta=1/2).ground_state()
+            Eigenstate with energy -4.557272441 and S_z = 0
+            sage: ising = [(-4, "zz", i, i % 8 + 1) for i in range(1, 9)] + [(-2, "x", i) for i in range(1, 9)]
+            sage: HeisenbergRing(8, J=0).anisotropic(terms=ising).ground_state()
+            Eigenstate with energy -10.25166179
+        """
+        return self._of(with_anisotropy(self._hamiltonian, delta, field, D, E, terms))
+
     def hamiltonian(self) -> SymmetryOperator:
         """
-        Return `H` as a symmetry operator; it has property (S). With spins above 1/2 there is none.
+        Return `H` as a symmetry operator; it has property (S). With spins above 1/2 or anisotropy there is none.
 
         EXAMPLES::
 
@@ -286,8 +315,8 @@ class HeisenbergModel(SageObject, Stored):
             (True, False)
         """
         a = SymmetryOperators(self._hamiltonian.degree)._read(self._hamiltonian.on_sites(a))
-        if self._hamiltonian.sites.higher_spins:
-            return self._hamiltonian.is_kept_by(building.single_permutation(a))
+        if self._hamiltonian.sites.higher_spins or not self._hamiltonian.is_isotropic:
+            return building.has_only_symmetries(self._hamiltonian, a)
         H = self.hamiltonian()
         before, after = a * H, H * a
         return before == after or vanishes_on_spins(
@@ -304,6 +333,7 @@ class HeisenbergModel(SageObject, Stored):
         group: GroupLike = None,
         parity: Any = None,
         algorithm: str = "auto",
+        sz: Spin | None = None,
     ) -> Sector:
         r"""
         Return the states of one total spin or shape, and optionally of one symmetry.
@@ -311,6 +341,7 @@ class HeisenbergModel(SageObject, Stored):
         INPUT:
 
         - ``spin`` or ``shape`` -- the total spin (for `K = 2`), or a partition with at most `K` rows
+        - ``sz`` -- in their place, the total `S_z`; an anisotropic model needs none of the three
         - ``momentum`` -- the `k` in `T u = e^{2 \pi i k / N} u`, where `T = [2, 3, \ldots, N, 1]`; on a
           lattice, one of its :meth:`wave_vectors`
         - ``parity`` -- the eigenvalue of the reflection `i \mapsto N + 1 - i`
@@ -328,9 +359,17 @@ class HeisenbergModel(SageObject, Stored):
             sage: model.sector(spin=1, character="2a").dimension()
             4
         """
-        model = self._hamiltonian
-        chosen, cut = choose_shape(model.sites, spin, shape), choose_cut(model, momentum, parity, character, group)
-        return Sector(model, chosen, cut, read_algorithm(algorithm))
+        model = self._with_sz(sz)
+        shapes, cut = choose_shapes(model, spin, shape, sz), choose_cut(model, momentum, parity, character, group)
+        return Sector(model, shapes, cut, read_algorithm(model, algorithm))
+
+    def _with_sz(self, sz: Spin | None) -> Hamiltonian:
+        """A sector of S_z disregards the total spin, even where there is one."""
+        if sz is not None and self._hamiltonian.letters != 2:
+            raise ValueError(
+                f"sz needs spins, that is, two letters; with K = {self._hamiltonian.letters}, give a shape"
+            )
+        return self._hamiltonian if sz is None else with_anisotropy(self._hamiltonian)
 
     def ground_state(
         self, tolerance: Any = TOLERANCE, max_iterations: Any = MAX_ITERATIONS, *, algorithm: str = "auto"
@@ -349,7 +388,7 @@ class HeisenbergModel(SageObject, Stored):
             Eigenstate with energy -25 and spin 50
         """
         request = Request(accuracy=read_accuracy(tolerance, max_iterations))
-        (eigen,) = ground_states(self._hamiltonian, read_algorithm(algorithm), request)
+        (eigen,) = ground_states(self._hamiltonian, algorithm, request)
         return Eigenstate(self._hamiltonian, eigen)
 
     def ground_level(
@@ -383,13 +422,14 @@ class HeisenbergModel(SageObject, Stored):
         executor: Executor | None = None,
         checkpoint: Folder | None = None,
         algorithm: str = "auto",
+        sz: Spin | None = None,
     ) -> Spectrum:
         """
         Return the levels, each with its shape, spin, irreducible character and degeneracy.
 
         INPUT:
 
-        - ``spin``, ``shape``, ``momentum`` -- keep only the levels that have it
+        - ``spin``, ``shape``, ``sz``, ``momentum`` -- keep only the levels that have it
         - ``lowest`` -- keep only this many levels; large sectors are then solved iteratively
         - ``exact`` -- whether energies are algebraic numbers rather than floats
         - ``executor`` -- a ``concurrent.futures.Executor`` that works through the shapes, or the sectors
@@ -403,15 +443,17 @@ class HeisenbergModel(SageObject, Stored):
             Level(energy=-2, spin=0, irrep=1a, momenta=(0,), parity=1, degeneracy=1)
             Level(energy=-1, spin=1, irrep=1b, momenta=(2,), parity=-1, degeneracy=3)
         """
-        model, count = self._hamiltonian, None if lowest is None else read_integer(lowest, "lowest", least=1)
-        if spin is None and shape is None:
+        model, count = self._with_sz(sz), None if lowest is None else read_integer(lowest, "lowest", least=1)
+        if spin is None and shape is None and sz is None:
             shapes = plausible_shapes(model, count if momentum is None else None)
         else:
-            shapes = [choose_shape(model.sites, spin, shape)]
+            shapes = choose_shapes(model, spin, shape, sz)
             require_plausible(model, shapes[0])
         labels = None if momentum is None else labels_with_momentum(model, momentum)
         request = Request(count or ALL, labels=labels, exact=read_flag(exact, "exact"))
-        levels = Levels(Runner(model, executor, checkpoint), shapes, request, read_algorithm(algorithm))
+        if request.exact:
+            model.require_total_spin("an exact result", "leave out exact=")
+        levels = Levels(Runner(model, executor, checkpoint), shapes, request, algorithm)
         return Spectrum(model, levels.lowest())
 
     def thermodynamics(
@@ -433,6 +475,23 @@ class HeisenbergModel(SageObject, Stored):
         """
         return solve_thermodynamics(self._hamiltonian, samples, seed, executor, checkpoint)
 
+    def in_lab_units(self, unit: str, g: Any = 2) -> Laboratory:
+        """
+        Return χT, the magnetisation and the heat capacity of a powder or a crystal, in kelvin and tesla.
+
+        INPUT:
+
+        - ``unit`` -- of the couplings: ``"cm-1"``, ``"K"``, ``"meV"`` or ``"MHz"``
+        - ``g`` -- one number, or for each ion one number or its three values along x, y and z
+
+        EXAMPLES::
+
+            sage: dimer = HeisenbergModel([(1, 2, -84.0722)], site_spin=3/2, convention="-2J")
+            sage: dimer.in_lab_units("cm-1", g=2.02).chi_T(300)  # abs tol 1e-3
+            1.081
+        """
+        return Laboratory(self, unit, g)
+
     def tower(
         self,
         max_spin: Spin | None = None,
@@ -453,5 +512,5 @@ class HeisenbergModel(SageObject, Stored):
             Level(energy=-5.25, spin=1/2, irrep=2a, wave_vectors=[(2/3, 1/3), (1/3, 2/3)], degeneracy=4)
         """
         model, shapes = self._hamiltonian, shapes_up_to(self._hamiltonian, max_spin)
-        levels = Levels(Runner(model, executor, checkpoint), shapes, Request(), read_algorithm(algorithm))
+        levels = Levels(Runner(model, executor, checkpoint), shapes, Request(), algorithm)
         return Spectrum(model, levels.tower())

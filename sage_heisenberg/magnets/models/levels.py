@@ -53,6 +53,7 @@ class Level(Stored):
     ``irrep`` (a :class:`Character`) and a ``degeneracy`` in the whole spin space. If the translation
     `i \mapsto i + 1` is a symmetry it has a tuple of ``momenta``, and on a periodic lattice one of
     ``wave_vectors``. Its ``parity`` is the eigenvalue of `i \mapsto N + 1 - i`, or ``None``.
+    In an anisotropic model ``shape`` and ``spin`` are ``None``, and a level has an ``sz`` if that is conserved.
 
     EXAMPLES::
 
@@ -70,12 +71,13 @@ class Level(Stored):
     momenta: tuple[int, ...] | None
     parity: int | None
     wave_vectors: tuple[tuple[Any, ...], ...] | None = field(default=None, compare=False)
+    sz: Any = None
 
     def __repr__(self) -> str:
         energy = f"{self.energy:.10g}" if isinstance(self.energy, float) else self.energy
         shown = {"energy": energy, "shape": self.shape if self.spin is None else None, "spin": self.spin}
-        shown["irrep"] = self.irrep.label()
-        if self.wave_vectors and len(self.wave_vectors[0]) > 1:
+        shown |= {"sz": self.sz, "irrep": self.irrep.label()}
+        if self.wave_vectors and (len(self.wave_vectors[0]) > 1 or self.momenta is None):
             shown["wave_vectors"] = "[" + ", ".join(map(format_wave_vector, self.wave_vectors)) + "]"
         else:
             shown |= {"momenta": self.momenta, "parity": self.parity}

@@ -3,24 +3,26 @@
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from sage.rings.integer import Integer
 from sage.structure.element import Matrix
 from sage.structure.sage_object import SageObject
+from scipy.linalg import block_diag
 from scipy.sparse.linalg import LinearOperator
 
 from ...exact import fields
 from ...exact.matrices import FieldMatrix
 from ...kernels.combinatorics.shapes import Shape
 from ...runtime.arguments import read_flag, read_integer
+from ...runtime.limits import require_memory
 from ...runtime.stored import Stored
 from ..bases.cuts import Cut
 from ..bases.exact_sectors import ExactSector
-from ..bases.factory import coupled_basis
+from ..bases.interface import Basis
 from ..hamiltonians.hamiltonian import Hamiltonian
-from ..hamiltonians.sites import spin_of
-from ..solvers.dense import dense_matrix, linear_operator
-from ..solvers.questions import sector_states
-from ..solvers.solutions import MAX_ITERATIONS, TOLERANCE, Eigen, Request, read_accuracy
+from ..solvers.dense import dense_matrix, direct_sum, linear_operator
+from ..solvers.questions import all_bases, sector_states
+from ..solvers.solutions import ALL, MAX_ITERATIONS, TOLERANCE, Eigen, Request, read_accuracy
 from .eigenstates import Eigenstate
 
 _BASIS_ENTRIES = 2**25
@@ -28,7 +30,7 @@ _BASIS_ENTRIES = 2**25
 
 class Sector(SageObject, Stored):
     """
-    The multiplets of one total spin or shape, and perhaps of one symmetry.
+    The multiplets of one total spin or shape, or the states of one `S_z`; and perhaps of one symmetry.
 
     Each `SU(K)` multiplet counts once. For a character of degree `n`, each energy occurs `n` times.
 
@@ -38,23 +40,36 @@ class Sector(SageObject, Stored):
         Sector of dimension 2 with spin 0 and momentum 3
     """
 
-    def __init__(self, model: Hamiltonian, shape: Shape, cut: Cut | None, algorithm: str = "auto") -> None:
-        self._hamiltonian, self._shape, self._cut, self._algorithm = model, shape, cut, algorithm
-        self._coupled = coupled_basis(model, shape, cut)
+    def __init__(self, model: Hamiltonian, shapes: list[Shape], cut: Cut | None, algorithm: str = "auto") -> None:
+        """Only an anisotropic model has sectors of several shapes."""
+        self._hamiltonian, self._shapes, self._cut, self._algorithm = model, shapes, cut, algorithm
+        self._size = sum(
+            model.sites.dimension(shape) if cut is None else cut.rank(model.sites, shape) for shape in shapes
+        )
+
+    def _bases(self) -> list[Basis]:
+        """Return the blocks of the matrix."""
+        algorithm = "young" if self._hamiltonian.is_isotropic else "orbits"
+        bases = all_bases(self._hamiltonian, self._shapes, self._cut, algorithm, ALL)
+        return [basis for basis in bases for _ in range(basis.copies)]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sector) and self._key() == other._key()
 
     def _key(self) -> tuple:
-        return self._hamiltonian, self._shape, self._cut
+        return self._hamiltonian, self._shapes, self._cut
 
     def __hash__(self) -> int:
-        return hash((self._hamiltonian, self._shape))
+        return hash((self._hamiltonian, *self._shapes))
 
     def _repr_(self) -> str:
-        spin = spin_of(self._shape, self._hamiltonian.letters)
-        kind = f"shape {list(self._shape)}" if spin is None else f"spin {spin}"
-        return f"Sector of dimension {self.dimension()} with {kind}" + (f" and {self._cut}" if self._cut else "")
+        sites, shape = self._hamiltonian.sites, self._shapes[0]
+        if sites.is_isotropic:
+            facts = [f"shape {list(shape)}" if sites.spin(shape) is None else f"spin {sites.spin(shape)}"]
+        else:
+            facts = [sites.describe(shape)] * (sites.has_sz and len(self._shapes) == 1)
+        labels = " and ".join(facts + [str(self._cut)] * bool(self._cut))
+        return f"Sector of dimension {self.dimension()}" + (labels and f" with {labels}")
 
     def _latex_(self) -> str:
         return rf"\text{{{self._repr_()}}}"
@@ -68,15 +83,21 @@ class Sector(SageObject, Stored):
             sage: HeisenbergRing(60).sector(spin=0, momentum=0).dimension()
             63583110959728
         """
-        return Integer(self._coupled.size)
+        return Integer(self._size)
 
     @cached_property
     def _exact(self) -> ExactSector:
-        return ExactSector(self._hamiltonian, self._shape, self._cut)
+        self._hamiltonian.require_total_spin("an exact result", "leave out exact=, and give all names values")
+        return ExactSector(self._hamiltonian, self._shapes[0], self._cut)
+
+    @property
+    def _is_exact(self) -> bool:
+        model = self._hamiltonian
+        return model.is_isotropic and (model.is_exact or bool(model.parameters))
 
     def matrix(self, exact: bool | None = None) -> Matrix:
         """
-        Return the Hamiltonian's matrix, by default exact if the couplings are.
+        Return the Hamiltonian's matrix, by default exact if the couplings are and the model is isotropic.
 
         The exact matrix is in a seminormal basis, so it is not symmetric. The floating-point one is
         Hermitian. Couplings that are names or polynomials give a matrix of polynomials.
@@ -88,11 +109,12 @@ class Sector(SageObject, Stored):
             [   1 -1/2]
         """
         if exact is None:
-            exact = self._hamiltonian.is_exact or bool(self._hamiltonian.parameters)
+            exact = self._is_exact
         if read_flag(exact, "exact"):
             return self._exact.matrix()
-        self._hamiltonian.require_numbers()
-        return FieldMatrix.from_numpy(dense_matrix(self._coupled)[0]).to_sage()
+        bases = self._bases()
+        require_memory(48 * self._size**2, "the matrix of this sector", "use linear_operator() or eigenvalues(count)")
+        return FieldMatrix.from_numpy(block_diag(np.zeros((0, 0)), *(dense_matrix(b)[0] for b in bases))).to_sage()
 
     def characteristic_polynomial(self) -> Any:
         """
@@ -105,7 +127,7 @@ class Sector(SageObject, Stored):
             sage: HeisenbergRing(6, J2="J2").sector(spin=0, momentum=3).characteristic_polynomial()
             x^2 + 2*x - 9/4*J2^2 + 9/2*J2 - 9/4
         """
-        if not self._hamiltonian.is_exact and not self._hamiltonian.parameters:
+        if not self._is_exact:
             ring = fields.RDF["x"]
             return ring.prod(ring.gen() - energy for energy in self.eigenvalues())
         return self._exact.characteristic_polynomial()
@@ -127,17 +149,20 @@ class Sector(SageObject, Stored):
             sage: float(eigsh(H, int(1), which="SA")[0][0])  # abs tol 1e-10
             -7.1422963606168
         """
+        bases = self._bases()
         if embedded is None:
-            embedded = self._coupled.size * self._coupled.length > _BASIS_ENTRIES
-        return self._hamiltonian.unit * linear_operator(self._coupled, read_flag(embedded, "embedded"))
+            embedded = self._hamiltonian.is_isotropic and self._size * bases[0].length > _BASIS_ENTRIES
+        if is_embedded := read_flag(embedded, "embedded"):
+            self._hamiltonian.require_total_spin("embedded=True")
+        return self._hamiltonian.unit * direct_sum([linear_operator(basis, is_embedded) for basis in bases])
 
     def _count(self, count: Any) -> int:
-        return self._coupled.size if count is None else read_integer(count, "count", least=0)
+        return self._size if count is None else read_integer(count, "count", least=0)
 
     def _lowest(self, count: Any, tolerance: Any, max_iterations: Any) -> list[Eigen]:
-        wanted, accuracy = min(self._count(count), self._coupled.size), read_accuracy(tolerance, max_iterations)
+        wanted, accuracy = min(self._count(count), self._size), read_accuracy(tolerance, max_iterations)
         return sector_states(
-            self._hamiltonian, self._shape, self._cut, self._algorithm, Request(wanted, accuracy=accuracy)
+            self._hamiltonian, self._shapes, self._cut, self._algorithm, Request(wanted, accuracy=accuracy)
         )
 
     def eigenvalues(

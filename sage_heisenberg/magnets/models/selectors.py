@@ -22,7 +22,7 @@ from .levels import wave_vectors_of
 
 def choose_shape(sites: Sites, spin: Spin | None, shape: ShapeLike) -> Shape:
     if (spin is None) == (shape is None):
-        raise ValueError("a sector lies in one representation of S_N: give either spin or shape")
+        raise ValueError("a sector lies in one representation of S_N: give either spin or shape, or else sz")
     if shape is not None:
         if sites.higher_spins:
             raise ValueError("with spins above 1/2 there are no shapes; give the total spin")
@@ -44,7 +44,25 @@ def choose_shape(sites: Sites, spin: Spin | None, shape: ShapeLike) -> Shape:
     return sites.shape_of_spin(doubled)
 
 
+def choose_shapes(model: Hamiltonian, spin: Spin | None, shape: ShapeLike, sz: Spin | None) -> list[Shape]:
+    """An anisotropic model needs none of the three."""
+    sites = model.sites
+    if spin is not None or shape is not None:
+        model.require_total_spin("a spin or a shape", "give sz=, or neither")
+    if model.is_isotropic:
+        return [choose_shape(sites, spin, shape)]
+    if sz is None:
+        return list(sites.shapes())
+    if not sites.has_sz:
+        raise ValueError("S_z is not conserved by this model's terms, so it has no sectors; leave out sz=")
+    doubled, top = read_half_integer(sz, "sz"), fields.QQ((sites.boxes, 2))
+    if abs(doubled) > sites.boxes or (sites.boxes - doubled) % 2:
+        raise ValueError(f"sz runs from {-top} to {top} in steps of 1, so it cannot be {sz}")
+    return [((sites.boxes + doubled) // 2, (sites.boxes - doubled) // 2)]
+
+
 def shapes_up_to(model: Hamiltonian, max_spin: Spin | None) -> list[Shape]:
+    model.require_total_spin("a tower of states", "use spectrum(sz=..., lowest=...)")
     model.require_numbers()
     sites, shapes = model.sites, []
     if max_spin is not None and sites.letters != 2:
@@ -82,7 +100,9 @@ def read_momentum(model: Hamiltonian, momentum: WaveVectorLike) -> MomentumCut:
 
 
 def labels_with_momentum(model: Hamiltonian, momentum: WaveVectorLike) -> list[str]:
-    cut, characters = read_momentum(model, momentum), irreducible_characters(model.group)
+    cut, characters = read_momentum(model, momentum), irreducible_characters(model.labelling_group)
+    if not all(translation in model.labelling_group for translation in cut.geometry.translations):
+        raise ValueError("the symmetry group is too large to label these levels by momentum; use sector(momentum=...)")
     return [chi.label() for chi in characters if cut.wave_vector in (wave_vectors_of(chi, cut.geometry) or ())]
 
 

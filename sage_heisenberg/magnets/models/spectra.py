@@ -8,11 +8,10 @@ from sage.misc.latex import latex
 from sage.structure.sage_object import SageObject
 
 from ...groups.characters import Character
-from ...kernels.combinatorics.shapes import Shape, format_shape, multiplet_size
+from ...kernels.combinatorics.shapes import Shape, format_shape
 from ...runtime.arguments import counted
 from ...runtime.stored import Stored
 from ..hamiltonians.hamiltonian import Hamiltonian
-from ..hamiltonians.sites import spin_of
 from ..measurements.ensembles import Ensemble
 from ..solvers.solutions import Eigen
 from .eigenstates import public_shape
@@ -45,8 +44,9 @@ class Spectrum(ThermalQuantities, SageObject, Stored, Sequence):
 
         @cache
         def labels(shape: Shape, irrep: Character) -> tuple:
-            degeneracy = int(irrep.degree()) * multiplet_size(shape, model.letters)
-            return public_shape(model.sites, shape), spin_of(shape, model.letters), irrep, degeneracy, *motion(irrep)
+            sites = model.sites
+            degeneracy = int(irrep.degree()) * sites.multiplet_size(shape)
+            return public_shape(sites, shape), sites.spin(shape), irrep, degeneracy, *motion(irrep), sites.sz(shape)
 
         self._levels = [Level(energy, *labels(shape, irrep)) for energy, shape, irrep in self._found]
 
@@ -55,10 +55,11 @@ class Spectrum(ThermalQuantities, SageObject, Stored, Sequence):
         return f"{kind} of {counted(len(self), 'level')} on {counted(self._hamiltonian.degree, 'site')}"
 
     def _latex_(self) -> str:
-        kind = "S" if self._hamiltonian.sites.higher_spins else r"\lambda"
-        rows = []
+        sites, rows = self._hamiltonian.sites, []
+        kind = "S_z" if not sites.is_isotropic else "S" if sites.higher_spins else r"\lambda"
         for (energy, shape, irrep), level in zip(self._found, self[:20]):
-            label = level.spin if level.shape is None else format_shape(shape)
+            labels = (level.shape and format_shape(shape), level.spin, level.sz, "")
+            label = next(label for label in labels if label is not None)
             rows.append(f"{float(energy):.10g} & {label} & {latex(irrep)} & {level.degeneracy}")
         lines = [rf"E & {kind} & \chi & \text{{degeneracy}}", *rows, *[r"\vdots"] * (len(self) > 20)]
         return r"\begin{array}{rllr}" + r" \\ ".join(lines) + r"\end{array}"
@@ -102,6 +103,7 @@ class Spectrum(ThermalQuantities, SageObject, Stored, Sequence):
     @cached_property
     def _ensemble(self) -> Ensemble:
         if not self.is_complete():
-            raise ValueError("thermodynamics needs every level; call spectrum() without spin, momentum or lowest")
-        spins = [float(level.spin) for level in self] if self._hamiltonian.letters == 2 else None
-        return Ensemble([float(level.energy) for level in self], [level.degeneracy for level in self], spins)
+            raise ValueError("thermodynamics needs every level; call spectrum() without spin, sz, momentum or lowest")
+        rows = [(float(x.energy), x.degeneracy, float(x.spin or 0), float(x.sz or 0)) for x in self]
+        energies, degeneracies, spins, heights = zip(*rows)
+        return Ensemble(energies, degeneracies, spins if self._hamiltonian.sites.has_sz else None, heights=heights)

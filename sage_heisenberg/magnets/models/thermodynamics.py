@@ -6,12 +6,10 @@ from typing import Any
 
 from sage.structure.sage_object import SageObject
 
-from ...kernels.combinatorics.shapes import multiplet_size
 from ...runtime.arguments import counted, read_choice, read_integer
 from ...runtime.stored import Stored
 from ...runtime.tasks import Folder
 from ..hamiltonians.hamiltonian import Hamiltonian
-from ..hamiltonians.sites import spin_of
 from ..measurements.ensembles import QUANTITIES, Ensemble
 from ..solvers.densities import SAMPLES, Density, exact_densities, sampled_densities
 from .laboratory import Laboratory
@@ -54,12 +52,17 @@ class Thermodynamics(ThermalQuantities, SageObject, Stored):
 
     @cached_property
     def _ensemble(self) -> Ensemble:
-        letters = self._hamiltonian.letters
+        sites = self._hamiltonian.sites
         sectors = [
-            (trace, float(copies * multiplet_size(shape, letters)), float(spin_of(shape, letters) or 0))
+            (
+                trace,
+                float(copies * sites.multiplet_size(shape)),
+                float(sites.spin(shape) or 0),
+                float(sites.sz(shape) or 0),
+            )
             for shape, copies, trace in self._densities
         ]
-        return Ensemble.of_traces(sectors, has_spin=letters == 2)
+        return Ensemble.of_traces(sectors, sites.has_sz)
 
     def error(self, quantity: str, temperature: Any, field: Any = 0) -> Any:
         """
@@ -77,7 +80,7 @@ class Thermodynamics(ThermalQuantities, SageObject, Stored):
 
     def in_lab_units(self, unit: str, g: Any = 2) -> Laboratory:
         """
-        Return the quantities that a laboratory measures, if the couplings are in ``"cm-1"``, ``"K"`` or ``"meV"``.
+        Return the quantities that a laboratory measures, as :meth:`HeisenbergModel.in_lab_units` does.
 
         EXAMPLES::
 

@@ -8,7 +8,7 @@ from ...groups.finite_groups import FiniteGroup
 from ...groups.listed_groups import LARGEST_ORDER, small_subgroup
 from ...kernels.combinatorics.shapes import Shape
 from ...runtime.arguments import read_choice
-from ...runtime.limits import affordable
+from ...runtime.limits import affordable, require_memory
 from ..bases.cuts import Cut
 from ..bases.factory import coupled_basis, least_orbit_bytes, orbit_bases
 from ..bases.interface import Basis
@@ -18,15 +18,19 @@ from . import costs
 from .eigenpairs import require_iterative
 
 
-def read_algorithm(algorithm: Any) -> str:
-    return read_choice(algorithm, "algorithm", ("auto", "young", "orbits"))
+def read_algorithm(model: Hamiltonian, algorithm: Any) -> str:
+    if read_choice(algorithm, "algorithm", ("auto", "young", "orbits")) == "young":
+        model.require_total_spin("algorithm='young'", "leave out algorithm=")
+    return algorithm if model.is_isotropic else "orbits"
 
 
 def require_plausible(model: Hamiltonian, shape: Shape) -> None:
     """Refuse a shape that no symmetry could make small enough, before any is looked for."""
-    whole = coupled_basis(model, shape)
-    if not affordable(costs.iterative_bytes(whole)) and not affordable(least_orbit_bytes(model, shape)):
-        require_iterative(whole, 1)
+    if not affordable(least := least_orbit_bytes(model, shape)):
+        if model.is_isotropic:
+            require_iterative(coupled_basis(model, shape), 1)
+        else:
+            require_memory(least, f"a solve in the sector of {model.sites.describe(shape)}", "use fewer sites")
 
 
 def plausible_shapes(model: Hamiltonian, lowest_levels: int | None) -> list[Shape]:
@@ -48,6 +52,17 @@ def conjugate_twins(model: Hamiltonian, characters: Iterable[Character]) -> dict
     return twins
 
 
+def without_mirror_images(model: Hamiltonian, shapes: list[Shape]) -> dict[Shape, list[Shape]]:
+    """Gather shapes under those that need solving, in the order in which to search them."""
+    if model.is_isotropic:
+        return {shape: [shape] for shape in sorted(shapes)}  # each bounds the higher ones
+    twins: dict[Shape, list[Shape]] = {}
+    for shape in sorted(shapes, key=lambda shape: (-model.sites.dimension(shape), shape[1])):
+        image = model.sites.mirror_image(shape)
+        twins.setdefault(image if image is not None and image in twins else shape, []).append(shape)
+    return twins
+
+
 def _orbit_group(model: Hamiltonian, cut: Cut | None) -> FiniteGroup | None:
     """Return a group that can be listed and holds the cut's, if there is one."""
     if cut is None or model.group.order <= LARGEST_ORDER:
@@ -56,41 +71,41 @@ def _orbit_group(model: Hamiltonian, cut: Cut | None) -> FiniteGroup | None:
 
 
 def _huge_group_error(model: Hamiltonian) -> ValueError:
+    advice = ", or algorithm='auto'" if model.is_isotropic else ""
     return ValueError(
         f"the orbit basis takes characters of groups up to the order {LARGEST_ORDER}, and the symmetry group has "
-        f"the order {model.group.order}; use algorithm='auto', or a character of a subgroup"
+        f"the order {model.group.order}; use a character of a subgroup{advice}"
     )
 
 
 def sector_algorithm(model: Hamiltonian, shape: Shape, cut: Cut | None, algorithm: str, count: int) -> str:
     """Return the algorithm, other than "auto", for the ``count`` lowest states of a sector."""
     model.require_numbers()
-    coupled = coupled_basis(model, shape, cut)
-    if algorithm == "young" or not coupled.size:
-        return "young"
+    if algorithm == "young" or not (model.sites.dimension(shape) if cut is None else cut.rank(model.sites, shape)):
+        return "young" if model.is_isotropic else "orbits"
     require_plausible(model, shape)
-    seconds, memory = cost = costs.solve_cost([coupled], count)
-    if algorithm == "auto" and affordable(memory) and seconds < costs.SYMMETRY_SECONDS:
-        return "young"
-    if _orbit_group(model, cut) is None:
-        if algorithm == "orbits":
+    if algorithm == "orbits":
+        if _orbit_group(model, cut) is None:
             raise _huge_group_error(model)
+        return algorithm
+    seconds, memory = cost = costs.solve_cost([coupled_basis(model, shape, cut)], count)
+    if (affordable(memory) and seconds < costs.SYMMETRY_SECONDS) or _orbit_group(model, cut) is None:
         return "young"
     by_orbits = costs.solve_cost(sector_bases(model, shape, cut, "orbits", count), count)
-    return "orbits" if algorithm == "orbits" or costs.is_first_better(by_orbits, cost) else "young"
+    return "orbits" if costs.is_first_better(by_orbits, cost) else "young"
 
 
 def sector_bases(model: Hamiltonian, shape: Shape, cut: Cut | None, algorithm: str, count: int) -> list[Basis]:
     """Return bases that together hold the ``count`` lowest states of a sector."""
-    if algorithm == "orbits" and (group := _orbit_group(model, cut)) is not None:
-        return orbit_bases(model, shape, cut, group, count == 1)
-    return [coupled_basis(model, shape, cut)]
+    if algorithm == "young":
+        return [coupled_basis(model, shape, cut)]
+    return [] if (group := _orbit_group(model, cut)) is None else orbit_bases(model, shape, cut, group, count == 1)
 
 
 def can_label_by_orbits(model: Hamiltonian, algorithm: str) -> bool:
-    if algorithm == "orbits" and model.group.order > LARGEST_ORDER:
+    if algorithm == "orbits" and model.labelling_group.order > LARGEST_ORDER:
         raise _huge_group_error(model)
-    return algorithm != "young" and model.group.order <= LARGEST_ORDER
+    return algorithm != "young" and model.labelling_group.order <= LARGEST_ORDER
 
 
 def labels_by_orbits(model: Hamiltonian, shape: Shape, algorithm: str, count: int | None) -> bool:

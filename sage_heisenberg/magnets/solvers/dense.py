@@ -1,8 +1,11 @@
 """A sector as a dense matrix, and as an operator for SciPy."""
 
 from functools import cache, partial
+from math import inf
+from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse
 from scipy.sparse.linalg import LinearOperator
 
 from ...kernels.hermitian import eigenvalues, eigh
@@ -16,31 +19,22 @@ def require_dense(basis: Basis) -> None:
     require_memory(basis.matrix_bytes, job, "ask for its lowest levels (count=, --lowest)")
 
 
-def _between(columns: np.ndarray | None, image: np.ndarray) -> np.ndarray:
-    return image if columns is None else columns.conj().T @ image
-
-
-def dense_matrix(basis: Basis) -> tuple[np.ndarray, np.ndarray | None]:
-    """Return H on all states with the sector's symmetry, and the basis's ``columns``."""
+def dense_matrix(basis: Basis) -> tuple[np.ndarray, Any]:
+    """Return H in the sector, and the basis's ``columns``."""
     if not basis.size:
         return np.zeros((0, 0)), None
     require_dense(basis)
     columns = basis.columns()
     image = basis.hamiltonian @ (np.eye(basis.length) if columns is None else columns)
-    image *= basis.model.unit
-    return _between(columns, image), columns
+    matrix = image if columns is None else columns.conj().T @ image
+    matrix *= basis.model.unit
+    return matrix.toarray() if issparse(matrix) else matrix, columns
 
 
 def dense_lowest(basis: Basis, count: int, ceiling: float) -> list[Eigen]:
-    """Return the lowest levels of the basis's own shape, and the first of any higher one."""
-    (matrix, columns), levels = dense_matrix(basis), []
-    if (excess := basis.excess) is not None and columns is not None and len(matrix) > basis.size:
-        images = np.zeros_like(columns.T, order="C")
-        for column, image in zip(columns.T, images):
-            excess.add_product(column.copy(), image, np.empty_like(image))
-        wanted, others = np.hsplit(eigh(_between(columns, images.T))[1], [basis.size])
-        levels.append(Eigen(float(eigenvalues(_between(others, matrix @ others))[0]), HIGHER, basis.irrep))
-        matrix, columns = _between(wanted, matrix @ wanted), columns @ wanted
+    """Return the lowest levels of the basis's own shape. Those of higher ones stay unknown, and may lie anywhere."""
+    matrix, columns = dense_matrix(basis)
+    levels = [] if basis.excess is None else [Eigen(-inf, HIGHER, basis.irrep)]
     vectors = cache(lambda: eigh(matrix)[1][:, :count])
 
     def vector(position: int) -> np.ndarray:
@@ -55,7 +49,7 @@ def linear_operator(basis: Basis, embedded: bool) -> LinearOperator:
     """Return H in the model's unit."""
     own_basis = basis.size < basis.length and not embedded
     basis.require_solve(0, "a solve in the sector", SMALLER)
-    if own_basis and basis.size:
+    if own_basis and basis.size and basis.leaks is not None:  # or else the columns are sparse
         require_dense(basis)
     columns = basis.columns() if own_basis and basis.size else None
 
@@ -71,3 +65,13 @@ def linear_operator(basis: Basis, embedded: bool) -> LinearOperator:
 
     size = basis.size if own_basis else basis.length
     return LinearOperator((size, size), product, product, product, basis.dtype, product)
+
+
+def direct_sum(operators: list[LinearOperator]) -> LinearOperator:
+    ends = np.cumsum([0, *(operator.shape[0] for operator in operators)])
+
+    def product(vectors: np.ndarray) -> np.ndarray:
+        return np.concatenate([vectors[:0], *(op @ vectors[a:b] for op, a, b in zip(operators, ends, ends[1:]))])
+
+    dtype = np.result_type(float, *{operator.dtype for operator in operators})
+    return LinearOperator((ends[-1], ends[-1]), product, product, product, dtype, product)

@@ -12,7 +12,7 @@ from scipy.special import logsumexp
 
 from ...groups.characters import irreducible_characters
 from ...groups.listed_groups import small_subgroup
-from ...kernels.combinatorics.shapes import Shape, multiplet_size
+from ...kernels.combinatorics.shapes import Shape
 from ...kernels.hermitian import eigenvalues
 from ...runtime.limits import TooLargeError
 from ...runtime.tasks import Folder, checkpointed, run_parts
@@ -21,7 +21,7 @@ from ..bases.interface import Basis
 from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.hamiltonian_encoding import encode_hamiltonian, shared_hamiltonian
 from . import costs
-from .choice import conjugate_twins, plausible_shapes
+from .choice import conjugate_twins, plausible_shapes, without_mirror_images
 from .dense import dense_matrix, require_dense
 from .jobs import Runner
 from .questions import Levels
@@ -44,10 +44,13 @@ class Density(NamedTuple):
 def exact_densities(model: Hamiltonian, executor: Executor | None, checkpoint: Folder | None) -> list[Density] | None:
     """Return every level, or ``None`` if that is not cheap."""
     shapes = plausible_shapes(model, None)
-    wholes = [coupled_basis(model, shape) for shape in shapes]
-    dense, symmetric = sum(map(costs.dense_seconds, wholes)), np.inf
-    if dense > 2 * costs.SYMMETRY_SECONDS:
-        symmetric = costs.SYMMETRY_SECONDS + sum(map(costs.all_levels_seconds, wholes))
+    dense = symmetric = np.inf
+    if model.is_isotropic:
+        wholes = [coupled_basis(model, shape) for shape in shapes]
+        if (dense := sum(map(costs.dense_seconds, wholes))) > 2 * costs.SYMMETRY_SECONDS:
+            symmetric = costs.SYMMETRY_SECONDS + sum(map(costs.all_levels_seconds, wholes))
+    else:
+        symmetric = sum(map(costs.dense_seconds, _sectors(model, list(without_mirror_images(model, shapes)))))
     if min(dense, symmetric) > costs.CHEAP_SECONDS:
         return None
     with suppress(TooLargeError):  # sampling needs far less memory
@@ -77,17 +80,17 @@ def _labelled_levels(
 
 def _sectors(model: Hamiltonian, shapes: list[Shape]) -> dict[Basis, int]:
     """Choose bases, each with its copies. Memory has no say, so that a seed means the same on every machine."""
-    wholes = [coupled_basis(model, shape) for shape in shapes]
-    if not any(map(costs.may_gain_by_orbits, wholes)):
-        return dict.fromkeys(wholes, 1)
+    wholes = {shape: coupled_basis(model, shape) for shape in shapes if model.is_isotropic}
+    if wholes and not any(map(costs.may_gain_by_orbits, wholes.values())):
+        return dict.fromkeys(wholes.values(), 1)
     twins = conjugate_twins(model, irreducible_characters(small_subgroup(model.group)))
     sectors: dict[Basis, int] = {}
-    for whole in wholes:
-        parts = {
-            b: int(chi.degree()) * len(twins[chi]) for chi in twins for b in irreducible_bases(model, whole.shape, chi)
-        }
-        by_orbits = costs.may_gain_by_orbits(whole) and costs.are_orbits_sampled_sooner(whole, list(parts))
-        sectors |= parts if by_orbits else {whole: 1}
+    for shape in shapes:
+        parts = {b: int(chi.degree()) * len(twins[chi]) for chi in twins for b in irreducible_bases(model, shape, chi)}
+        whole = wholes.get(shape)
+        if whole and not (costs.may_gain_by_orbits(whole) and costs.are_orbits_sampled_sooner(whole, list(parts))):
+            parts = {whole: 1}
+        sectors |= parts
     return sectors
 
 
@@ -97,7 +100,7 @@ def _shares(model: Hamiltonian, pilots: list[Density]) -> np.ndarray:
     One sample's variance is the sum of the squared Boltzmann weights.
     """
     spectra = [np.hstack([[exact, np.ones_like(exact)], *samples]) for _, _, (exact, samples, _) in pilots]
-    sizes = [pilot.copies * multiplet_size(pilot.shape, model.letters) for pilot in pilots]
+    sizes = [pilot.copies * model.sites.multiplet_size(pilot.shape) for pilot in pilots]
     mean = sum(size * poles @ weights for size, (poles, weights) in zip(sizes, spectra)) / model.sites.count_states()
     depth = mean - min(poles.min() for poles, _ in spectra)
     temperature = max(depth, 1e-6 * model.unit) / (2 * model.sites.boxes)
@@ -138,6 +141,7 @@ def _dense_part(job: Any) -> Any:
 @checkpointed("solvers.densities._sampled_part")
 def _sampled_part(job: Any) -> Any:
     data, recipe, levels, samples, seed, steps = job
-    basis, (shape, label, *_) = basis_from(shared_hamiltonian(data), recipe), recipe
-    trace = sampled_trace(basis, levels, samples, [crc32(f"{shape} {label}".encode()), *seed], steps)
+    basis, (shape, label, sign) = basis_from(shared_hamiltonian(data), recipe), recipe
+    name = f"{shape} {label}" if basis.model.is_isotropic else f"{shape} {label} {sign}"
+    trace = sampled_trace(basis, levels, samples, [crc32(name.encode()), *seed], steps)
     return [trace.exact.tolist(), [sample.tolist() for sample in trace.samples], trace.is_real]

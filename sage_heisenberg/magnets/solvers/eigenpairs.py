@@ -9,11 +9,11 @@ import numpy as np
 from scipy.sparse.linalg import ArpackError, eigsh
 
 from ...kernels.lanczos import ConvergenceError, Lanczos, Operator, Ritz, dot
+from ...kernels.null_spaces import null_part
 from ...runtime.limits import affordable, memory_limit
 from ..bases.interface import Basis, Excess
 from . import costs
 from .dense import dense_lowest, linear_operator
-from .purity import purified
 from .solutions import HIGHER, SMALLER, Eigen, Request, eigen_in
 
 _LIFTS = [0.0, *(0.007 * 4.1**k for k in range(6))]  # in the unit of energy; the last is above the whole spectrum
@@ -114,7 +114,7 @@ class _Iteration:
         if excess is None or excess.mean(vector) < 1e-13:
             return vector
         # The own shape and a higher one may have the same energy, or nearly.
-        vector = purified(excess, vector) if is_own else vector - purified(excess, vector.copy())
+        vector = null_part(excess, vector) if is_own else vector - null_part(excess, vector.copy())
         return vector / sqrt(dot(vector, vector))
 
     def lowest(self, count: int, ceiling: float) -> list[_Pair]:

@@ -49,7 +49,7 @@ class Runner:
     def _decode(self, result: Any, exact: bool) -> list[Eigen]:
         energies, labels = result
         return [
-            Eigen(energy, tuple(shape), label and read_character(label, self.model.group))
+            Eigen(energy, tuple(shape), label and read_character(label, self.model.labelling_group))
             for energy, (shape, label) in zip(decode_scalars(fields.AA, energies) if exact else energies, labels)
         ]
 

@@ -20,10 +20,18 @@ def _copies(basis: Basis, level: Eigen) -> int:
     return basis.copies
 
 
-def sector_states(model: Hamiltonian, shape: Shape, cut: Cut | None, algorithm: str, request: Request) -> list[Eigen]:
+def all_bases(model: Hamiltonian, shapes: list[Shape], cut: Cut | None, algorithm: str, count: int) -> list[Basis]:
+    chosen = [choice.sector_algorithm(model, shape, cut, algorithm, count) for shape in shapes]
+    return [
+        basis for shape, name in zip(shapes, chosen) for basis in choice.sector_bases(model, shape, cut, name, count)
+    ]
+
+
+def sector_states(
+    model: Hamiltonian, shapes: list[Shape], cut: Cut | None, algorithm: str, request: Request
+) -> list[Eigen]:
     """Return the lowest states of a sector."""
-    count = request.wanted
-    bases = choice.sector_bases(model, shape, cut, choice.sector_algorithm(model, shape, cut, algorithm, count), count)
+    count, bases = request.wanted, all_bases(model, shapes, cut, algorithm, request.wanted)
     if len(bases) == 1 or count == sum(basis.size * basis.copies for basis in bases):
         levels = [x for basis in bases for x in lowest(basis, request._replace(wanted=-(-count // basis.copies)))]
         levels = sorted((level for level in levels if level.shape != HIGHER), key=lambda level: level.energy)
@@ -34,8 +42,9 @@ def sector_states(model: Hamiltonian, shape: Shape, cut: Cut | None, algorithm: 
 
 def ground_states(model: Hamiltonian, algorithm: str, request: Request) -> list[Eigen]:
     """Return one lowest state, or else all states up to the request's ceiling."""
-    is_single = request.wanted == 1
-    shapes, levels = sorted(choice.plausible_shapes(model, 1 if is_single else None)), 1 if is_single else 2
+    is_single, algorithm = request.wanted == 1, choice.read_algorithm(model, algorithm)
+    twins = choice.without_mirror_images(model, choice.plausible_shapes(model, 1 if is_single else None))
+    shapes, levels = (list(twins), 1) if is_single else ([shape for both in twins.values() for shape in both], 2)
     # The largest shape decides. If it is solved on orbits, its bounds spare most of the others.
     chosen = choice.sector_algorithm(model, max(shapes, key=model.sites.dimension), None, algorithm, levels)
     groups = (choice.sector_bases(model, shape, None, chosen, levels) for shape in shapes)
@@ -47,7 +56,12 @@ class Levels:
     """The labelled levels of some shapes, in all irreducibles or in those with the request's ``labels``."""
 
     def __init__(self, runner: Runner, shapes: list[Shape], request: Request, algorithm: str = "auto") -> None:
-        self._runner, self._model, self._shapes, self._algorithm = runner, runner.model, sorted(shapes), algorithm
+        self._runner, self._model, self._algorithm = (
+            runner,
+            runner.model,
+            choice.read_algorithm(runner.model, algorithm),
+        )
+        self._shapes = choice.without_mirror_images(self._model, shapes)
         self._model.require_numbers()
         self._request = request._replace(labelled=True)
         self._twins: dict[Any, list[Any]] = {}  # of each character that is solved
@@ -55,14 +69,20 @@ class Levels:
     def _irreducibles(self, by_orbits: bool) -> Iterator[list[Basis]]:
         """Yield the bases of each shape."""
         model, labels = self._model, self._request.labels
-        wanted = [chi for chi in irreducible_characters(model.group) if labels is None or chi.label() in labels]
+        wanted = [
+            chi for chi in irreducible_characters(model.labelling_group) if labels is None or chi.label() in labels
+        ]
         self._twins = choice.conjugate_twins(model, wanted)
         for shape in self._shapes:
             yield [basis for chi in self._twins for basis in irreducible_bases(model, shape, chi, by_orbits)]
 
     def _with_twins(self, levels: list[Eigen]) -> list[Eigen]:
-        own = [level for level in levels if level.shape != HIGHER and level.irrep is not None]
-        twins = (level._replace(irrep=chi) for level in own for chi in self._twins.get(level.irrep, [level.irrep]))
+        twins = (
+            level._replace(shape=shape, irrep=chi)
+            for level in levels
+            for shape in self._shapes.get(level.shape, [])
+            for chi in self._twins.get(level.irrep, [level.irrep])
+        )
         return in_order(twins, self._model.unit)
 
     def _each(self, bases: list[Basis], count: int) -> list[Eigen]:
@@ -72,7 +92,7 @@ class Levels:
     def _weight(self, basis: Basis, level: Eigen) -> int:
         if level.irrep is None:  # the lowest state of a whole shape, which may lack the wanted labels
             return int(self._request.labels is None)
-        return len(self._twins.get(level.irrep, [level.irrep]))
+        return len(self._shapes[basis.shape]) * len(self._twins.get(level.irrep, [level.irrep]))
 
     def tower(self) -> list[Eigen]:
         """Return the lowest level of each shape and irreducible."""

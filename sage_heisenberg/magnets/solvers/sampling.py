@@ -12,11 +12,11 @@ import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
 from ...kernels.lanczos import ConvergenceError, Lanczos, deflate, dot
+from ...kernels.null_spaces import null_part
 from ...runtime.limits import memory_limit
 from ...runtime.progress import track
 from ..bases.interface import Basis
 from .eigenpairs import lowest
-from .purity import purified
 from .solutions import ALL, DEGENERATE, HIGHER, MAX_ITERATIONS, Request
 
 STEPS = 100  # for each random vector
@@ -101,7 +101,7 @@ class _Complement:
 
     def _random(self, stream: int, number: int) -> np.ndarray:
         vector = self._basis.random_vector(np.random.default_rng([stream, number, *self._seed]))
-        return deflate(vector if self._excess is None else purified(self._excess, vector), self._locked)
+        return deflate(vector if self._excess is None else null_part(self._excess, vector), self._locked)
 
     def lock(self, count: int, ceiling: float = np.inf, patience: int = 0) -> int:
         """Lock the lowest levels, and return how many checks the first one took.

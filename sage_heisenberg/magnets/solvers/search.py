@@ -62,7 +62,8 @@ class Search:
             (level.energy, self._weight(basis, level))
             for basis, explored in self._explored.items()
             for level in explored.levels
-            if level.shape != HIGHER or (not self._request.lift and latest[basis.irrep] is basis)
+            if level.shape != HIGHER
+            or (not self._request.lift and latest[basis.irrep] is basis and level.energy > -inf)
         )
 
     def _lower_cutoff(self) -> None:
