@@ -1,1 +1,3 @@
 """What operators act on."""
+
+from . import tensors  # noqa: F401  (it registers what ``act`` takes)

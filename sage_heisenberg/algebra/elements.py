@@ -13,7 +13,7 @@ from sage.structure.richcmp import op_EQ, op_NE
 
 from ..exact import fields
 from ..groups.permutations import PermutationLike, read_permutation, sage_permutation
-from ..runtime.arguments import read_flag, refuse_group_algebra
+from ..runtime.arguments import read_flag
 from .display import show_operator
 from .holdings import arithmetic
 from .holdings.hashes import operator_hash
@@ -75,7 +75,7 @@ class GroupRingElement(InheritedByOperators):
         if isinstance(other, GroupRingElement):
             check_same_degree(self._holding.degree, other._holding.degree)
             return other
-        refuse_group_algebra(other)
+        fields.refuse_group_algebra(other)
         foreign = isinstance(other, np.generic | Fraction) or isinstance(parent(other), SymbolicRing)
         return fields.read_scalar(other) if foreign else other
 

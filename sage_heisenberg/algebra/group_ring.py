@@ -48,7 +48,7 @@ from ..groups.permutations import (
     read_shape,
 )
 from ..kernels.combinatorics.permutation_rows import transposition
-from ..runtime.arguments import brief, counted, read_flag, read_integer, refuse_group_algebra
+from ..runtime.arguments import brief, counted, read_flag, read_integer
 from ..runtime.stored import Stored
 from .elements import check_same_degree
 from .holdings.blocks import DenseBlock, ScalarBlock
@@ -162,7 +162,7 @@ class SymmetryOperators(Stored, UniqueRepresentation, RingWithBasis):
             other = other.base_ring() if other._degree == self._degree else None
         if other not in Rings():
             return None
-        refuse_group_algebra(other.one())  # or Sage would take operators for that algebra's coefficients
+        fields.refuse_group_algebra(other.one())  # or Sage would take operators for that algebra's coefficients
         return self.change_ring(fields.common_field(self.base_ring(), fields.coefficient_field(other)))
 
     def _get_action_(self, actors: Any, op: Any, self_on_left: bool) -> Any:

@@ -19,15 +19,15 @@ from ..kernels.combinatorics.shapes import dimension
 from ..runtime.arguments import read_choice, read_flag, read_letters
 from ..runtime.stored import Stored
 from ..runtime.tasks import Folder
-from .elements import GroupRingElement
 from .holdings import arithmetic
 from .holdings.holding import TermSum
 from .idempotents.decomposition import decompose_in_blocks
 from .idempotents.generators import ideal_generator
 from .idempotents.young import decompose_in_group_ring, to_group_algebra
+from .observables import Observable
 
 
-class SymmetryOperator(Stored, GroupRingElement, HasBlocks):
+class SymmetryOperator(Stored, Observable, HasBlocks):
     """
     An element of :class:`SymmetryOperators`, held as a sum of permutations or as Fourier blocks.
 
@@ -79,6 +79,17 @@ class SymmetryOperator(Stored, GroupRingElement, HasBlocks):
             raise ValueError(f"an operator on {self._holding.degree} sites cannot be extended to fewer, {degree}")
         return self.parent()._wrap(self._holding.placed(np.arange(self._holding.degree), degree))
 
+    def change_ring(self, base_ring: Any) -> "SymmetryOperator":
+        """
+        Return the same operator over another ring, which must hold its coefficients.
+
+        EXAMPLES::
+
+            sage: (SymmetryOperators(2)((1, 2)) / 2).change_ring(RDF)
+            0.5*[2, 1]
+        """
+        return self.parent().change_ring(base_ring)(self)
+
     def subs(self, *arguments: Any, **named: Any) -> "SymmetryOperator":
         """
         Return the operator with values in place of parameters; the arguments are those of a polynomial's ``subs``.
@@ -106,6 +117,8 @@ class SymmetryOperator(Stored, GroupRingElement, HasBlocks):
             [3, 1, 2]
         """
         return self._like(self._holding.star())
+
+    antipode = star
 
     def conjugate(self) -> "SymmetryOperator":
         r"""
@@ -165,6 +178,18 @@ class SymmetryOperator(Stored, GroupRingElement, HasBlocks):
             (False, True)
         """
         return self * self == self
+
+    def is_central(self) -> bool:
+        """
+        Return whether the operator commutes with all others.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(3)
+            sage: A.jucys_murphy(3).is_central(), (A.jucys_murphy(2) + A.jucys_murphy(3)).is_central()
+            (False, True)
+        """
+        return arithmetic.is_central(self._holding)
 
     def is_unit(self) -> bool:
         """
@@ -295,7 +320,7 @@ class SymmetryOperator(Stored, GroupRingElement, HasBlocks):
         rows = None if K is None else read_letters(K)
         read_choice(algorithm, "algorithm", ("blocks", "young"))
         fields.require_ranks(self.base_ring(), "a decomposition")
-        if not self._holding.character and not (self.is_idempotent() and self.has_property_S()):
+        if not self._holding.is_projection and not (self.is_idempotent() and self.has_property_S()):
             fault = "lacks (S)" if self.is_idempotent() else "is not idempotent"
             raise ValueError(
                 f"decompose needs an idempotent with property (S), and this operator {fault}; "

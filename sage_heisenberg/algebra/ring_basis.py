@@ -77,6 +77,17 @@ class RingWithBasis(InheritedByRings):
         """
         return _Basis(self._indices, self.monomial, name="monomial")
 
+    def group(self) -> Any:
+        """
+        Return Sage's symmetric group, in which ``*`` has the opposite order.
+
+        EXAMPLES::
+
+            sage: SymmetryOperators(4).group().order()
+            24
+        """
+        return SymmetricGroup(self._degree)
+
     def get_order(self) -> list[Permutation]:
         """
         Return all permutations, in the order of :meth:`from_vector`.

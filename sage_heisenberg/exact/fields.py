@@ -12,6 +12,7 @@ from math import lcm
 from typing import Any
 
 import numpy as np
+from sage.algebras.group_algebra import GroupAlgebra_class
 from sage.categories.pushout import pushout
 from sage.categories.rings import Rings
 from sage.matrix.constructor import matrix
@@ -36,7 +37,7 @@ from sage.structure.coerce import py_scalar_to_element
 from sage.structure.element import Element
 from sage.structure.parent import Parent
 
-from ..runtime.arguments import brief, refuse_group_algebra
+from ..runtime.arguments import brief
 from ..runtime.threads import require_main_thread
 
 Field = Any
@@ -206,6 +207,15 @@ def _common_polynomial_ring(first: Field, second: Field) -> Field:
         if names == set(parameters(ring)):
             return ring if ring.base_ring() is field else ring.change_ring(field)
     return PolynomialRing(field, sorted(names))
+
+
+def refuse_group_algebra(value: Any) -> None:
+    """Name the mistake of giving an element of Sage's group algebra, which prints just like an operator."""
+    if isinstance(value, Element) and isinstance(value.parent(), GroupAlgebra_class):
+        raise TypeError(
+            "this is an element of Sage's own group algebra, which multiplies in the opposite order; "
+            "convert it first, with SymmetryOperators(N)(x)"
+        )
 
 
 def read_scalar(value: Any) -> Scalar:

@@ -24,7 +24,7 @@ from ..runtime.stored import Stored
 from . import foreign_characters as foreign
 from . import gap
 from .conjugacy import ConjugacyClasses, conjugacy_classes
-from .finite_groups import FiniteGroup, finite_group
+from .finite_groups import FiniteGroup, GroupLike, finite_group, read_group
 from .permutations import PermutationLike, ShapeLike, read_shape, sage_permutation
 from .symmetric_characters import symmetric_character
 
@@ -214,6 +214,55 @@ class Character(SageObject, Stored):
         """
         group = self.group()
         return group.character([self(g) for g in group.conjugacy_classes_representatives()])
+
+    def __mul__(self, other: Any) -> ClassFunction:
+        """Return the product with a character of the same group. It may be reducible, and so is Sage's."""
+        if isinstance(other, Character):
+            values = read_character(other, self._group)._values
+        elif foreign.is_class_function(other):
+            values = foreign.class_values(other, self._group)
+        else:
+            return NotImplemented
+        return foreign.class_function(self._group, lambda g: self._value(g) * values[self._classes.position(g)])
+
+    def restrict(self, H: GroupLike) -> ClassFunction:
+        """
+        Return the restriction to a subgroup, as a Sage class function. So is the product ``chi * psi``.
+
+        EXAMPLES::
+
+            sage: chi = SymmetryOperators(3).characters("symmetric")[2]
+            sage: chi.restrict("cyclic").values(), (chi * chi).values()
+            ([2, -1, -1], [4, 0, 1])
+        """
+        group = read_group(H, self._group.degree)
+        _require_subgroup(group, self._group)
+        return foreign.class_function(group, self._value)
+
+    def induct(self, G: GroupLike) -> ClassFunction:
+        """
+        Return the character that this one induces on a larger group, as a Sage class function.
+
+        EXAMPLES::
+
+            sage: SymmetryOperators(3).characters("cyclic")[1].induct("symmetric").values()
+            [2, 0, -1]
+        """
+        if isinstance(G, PermutationGroup_generic) and G.degree() > self._group.degree:
+            return self._extended(int(G.degree())).induct(G)
+        group = read_group(G, self._group.degree)
+        _require_subgroup(self._group, group)
+        classes, index = conjugacy_classes(group), group.order // self._group.order
+        values = [self._field.zero()] * len(classes.sizes)
+        for member, size, value in zip(self._classes.representatives, self._classes.sizes, self._values):
+            position = classes.position(member)
+            values[position] += value * index * size / classes.sizes[position]
+        return foreign.class_function(group, lambda g: values[classes.position(g)])
+
+
+def _require_subgroup(smaller: FiniteGroup, larger: FiniteGroup) -> None:
+    if not all(generator in larger for generator in smaller.generators):
+        raise ValueError(f"{smaller} is not a subgroup of {larger}")
 
 
 # See read_character. Sage's class functions have no common type, and stand among the SageObjects.

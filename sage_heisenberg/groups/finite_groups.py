@@ -125,6 +125,12 @@ class FiniteGroup:
             members = transversal[:, members].reshape(-1, self.degree)
         return members
 
+    def conjugates(self, element: Images) -> np.ndarray:
+        found = gap.call("ConjugacyClass", self.gap, gap.permutation(element))
+        size = int(found.Size())
+        require_memory(100 * size * self.degree, f"listing a conjugacy class of size {size}", "work with dimensions")
+        return np.array(gap.images_of(found.AsList(), self.degree), image_type(self.degree))
+
     def to_sage(self) -> PermutationGroup_generic:
         generators = [moved_cycles(images) for images in self.generators]
         return PermutationGroup(generators or [[]], domain=list(range(1, self.degree + 1)))

@@ -83,11 +83,19 @@ def read_row(row: Any, group: FiniteGroup) -> list[Scalar]:
 
 
 def _row_on_classes(row: Sequence[Scalar], group: FiniteGroup) -> list[Scalar]:
-    # These are the columns of character_table(); conjugacy_classes_representatives() may have another order.
-    source, classes = group.source, conjugacy_classes(group)
-    members = [source(found.Representative()) for found in source._libgap_().ConjugacyClasses()]
-    by_position = {classes.position(read_permutation(g, group.degree)): value for g, value in zip(members, row)}
+    by_position = dict(zip(map(conjugacy_classes(group).position, _columns(group.source, group.degree)), row))
     return [by_position[position] for position in range(len(row))]
+
+
+def _columns(source: Any, degree: int) -> list[Images]:
+    """Return the columns of character_table(); conjugacy_classes_representatives() may have another order."""
+    return [read_permutation(source(found.Representative()), degree) for found in source._libgap_().ConjugacyClasses()]
+
+
+def class_function(group: FiniteGroup, value: Callable[[Images], Scalar]) -> Any:
+    """Return Sage's class function with these values, on the user's own Sage group if there is one."""
+    domain = group.to_sage() if group.source is None else group.source
+    return domain.character([value(images) for images in _columns(domain, group.degree)])
 
 
 def _as_function(character: Any, group: FiniteGroup) -> Callable[[Images], Scalar]:

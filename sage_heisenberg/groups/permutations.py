@@ -9,9 +9,10 @@ from sage.combinat.partition import Partition
 from sage.combinat.permutation import Permutation
 from sage.groups.perm_gps.permgroup_element import PermutationGroupElement
 
+from ..exact.fields import refuse_group_algebra
 from ..kernels.combinatorics.permutation_rows import Images, cycles
 from ..kernels.combinatorics.shapes import Shape, count_shapes, shapes_of
-from ..runtime.arguments import brief, read_integer, refuse_group_algebra
+from ..runtime.arguments import brief, read_integer
 from ..runtime.limits import require_memory
 
 PermutationLike: TypeAlias = Permutation | PermutationGroupElement | Sequence | np.ndarray  # see read_permutation

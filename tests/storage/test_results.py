@@ -90,7 +90,8 @@ VERSION_2 = OBJECTS | {
     "spectral_function": lambda: HeisenbergRing(6).ground_state().spectral_function(2),
 }
 
-CONTAINERS = {
+VERSION_3 = {
+    "plethysm": lambda: ((1 + A((1, 2))) * A).plethysm([2, 1]).outer(A).annihilator(),
     "list": lambda: [*(A * (1 + A((1, 2)))).decompose(K=2), *A.characters("cyclic"), HeisenbergRing(4).spectrum()],
     "tuple": lambda: (A.one(), (A((1, 2)),), None, "name", 0.5, 2j, Fraction(1, 3), QQ(2) / 3, AA(2).sqrt()),
     "dictionary": lambda: {
@@ -106,9 +107,9 @@ CONTAINERS = {
 }
 
 
-@pytest.mark.parametrize("name", CONTAINERS)
-def test_containers_of_version_3_open_as_they_were(name, tmp_path):
-    result = CONTAINERS[name]()
+@pytest.mark.parametrize("name", VERSION_3)
+def test_samples_of_version_3_open_as_they_were(name, tmp_path):
+    result = VERSION_3[name]()
     save_result(result, tmp_path / "result.json")
     for path in (tmp_path / "result.json", SAMPLES.with_name("version-3") / f"{name}.json"):
         loaded = load_result(path)

@@ -46,7 +46,7 @@ def _independent(images: dict[Word, Amplitudes], field: Field) -> Iterator[Ampli
 
 def _generator_on_letters(ideal: OperatorIdeal, letters: int) -> SymmetryOperator:
     """Return one operator with the class of a right ideal. Only the shapes that the letters can see are joined."""
-    spanning = ideal._right_generators()
+    spanning = ideal._as_right().spanning
     found = spanning[0] if len(spanning) == 1 else evident_generator(spanning)
     if found is None:
         degree, field = spanning[0].degree, spanning[0].field

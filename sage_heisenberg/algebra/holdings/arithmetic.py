@@ -14,11 +14,12 @@ from ...exact.fields import Scalar
 from ...exact.matrices import FieldMatrix
 from ...fourier.forms import to_form
 from ...fourier.terms import Terms
+from ...groups.finite_groups import named_group
 from ...groups.permutations import list_shapes
 from ...kernels.combinatorics.shapes import Shape, dimension, format_shape
 from .blocks import Block, DenseBlock, ScalarBlock
 from .central_sums import absorbed, combined
-from .few_sites import by_moved_sites
+from .few_sites import by_moved_sites, on_small_group
 from .holding import PYTHON_STEP, BlockSum, Holding, TermSum, scalar_sum
 
 # Estimates: what a transform costs at all, for each of its N! coefficients, and for one block term by term.
@@ -65,6 +66,8 @@ def _multiply(a: Holding, b: Holding) -> Holding:
     for factor, other in ((a, b), (b, a)):
         if (scalar := factor.scalar()) is not None:
             return other.times(scalar)
+    if a.is_projection and a.repeats(b):
+        return a
     if central := combined(a, b, operator.mul) or absorbed(a, b) or absorbed(b, a):
         return central
     if a.is_listed() and b.is_listed():
@@ -92,7 +95,7 @@ def negligible(norm_squared: Scalar, beside: Scalar) -> bool:
 
 
 def equal(a: Holding, b: Holding) -> bool:
-    if a is b:
+    if a.repeats(b):
         return True
     if fields.is_rounded(a.field):
         return negligible(subtract(a, b).norm_squared(), a.norm_squared())
@@ -151,6 +154,16 @@ def vanishes_on_spins(a: Holding, letters: int, beside: Holding) -> bool:
     return not occurring_shapes(a, letters, beside)
 
 
+def is_central(a: Holding) -> bool:
+    if a.is_listed() or fields.is_rounded(a.field):
+        generators = named_group("symmetric", a.degree).generators
+        moves = (TermSum(Terms.from_pairs(a.field, a.degree, [(g, 1)])) for g in generators)
+        return all(equal(multiply(g, a), multiply(a, g)) for g in moves)
+    # By Cauchy and Schwarz, the traces make up the norm only if every block is a multiple of the identity.
+    traces = map(a.trace, a.possible_shapes())
+    return sum(trace * fields.conjugate(trace) for trace in traces) == a.norm_squared() * factorial(a.degree)
+
+
 def has_total_trace_one(a: Holding) -> bool:
     """Return whether the traces of the blocks add up to 1, supposing that they are ranks."""
     # N! times the coefficient of 1 is Σ d · rank, and no d is above √N!: that spares listing the shapes.
@@ -173,12 +186,26 @@ def invert(a: Holding) -> Holding:
         return central.with_weights(operator.invert)
     if found := by_moved_sites(invert, a):
         return found
+    if small := on_small_group(a):
+        return _inverse_on_group(*small)
     blocks = a.all_blocks()
     if fields.is_floating(a.field) and _is_nearly_singular(
         np.concatenate(list(map(_singular_values, blocks.values())))
     ):
         raise ZeroDivisionError("the operator is not invertible: a block is singular to within rounding error")
     return BlockSum(a.degree, a.field, (_inverse_block(s, blocks.get(s)) for s in list_shapes(a.degree)))
+
+
+def _inverse_on_group(members: np.ndarray, matrix: FieldMatrix) -> Holding:
+    field, order = matrix.field, len(members)
+    if fields.is_floating(field):
+        is_singular = _is_nearly_singular(np.linalg.svd(matrix.to_numpy(), compute_uv=False))
+    else:
+        is_singular = len(skeleton(matrix)[0]) < order
+    if is_singular:
+        raise ZeroDivisionError("the operator is not invertible: it is singular on the group that its terms generate")
+    numerators, denominator = solve(matrix, FieldMatrix.identity(field, order).select(columns=[0])).coordinates()
+    return TermSum(Terms(field, members, numerators[:, 0], denominator))
 
 
 def _singular_values(block: Block) -> np.ndarray:

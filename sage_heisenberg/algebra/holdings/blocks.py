@@ -1,7 +1,9 @@
 """One seminormal block of an operator: a multiple of the identity, a few vectors, or all its entries."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 from ...exact import fields
 from ...exact.elimination import skeleton
@@ -36,6 +38,10 @@ class Block(ABC):
 
     @abstractmethod
     def __bool__(self) -> bool: ...
+
+    @property
+    def is_projection(self) -> bool:
+        return isinstance(self, ProjectionBlock) or (isinstance(self, ScalarBlock) and self.value == 1)
 
     def spanning_columns(self) -> FieldMatrix:
         return self.dense()
@@ -245,6 +251,20 @@ class ProjectionBlock(ThinBlock):
 
     def __bool__(self) -> bool:
         return True
+
+
+class DeferredProjection(ProjectionBlock):
+    """A projection whose vector is multiplied out when it is first needed."""
+
+    def __init__(self, shape: Shape, field: Field, vector: Callable[[], FieldMatrix]) -> None:
+        self.shape, self._field, self._vector = shape, field, vector
+
+    @cached_property
+    def vector(self) -> FieldMatrix:  # type: ignore[override]
+        return self._vector()
+
+    def trace(self) -> Scalar:
+        return self._field.one()
 
 
 def trace_of_product(first: Block, second: Block) -> Scalar:

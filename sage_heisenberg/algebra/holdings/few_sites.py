@@ -1,14 +1,18 @@
-"""Operators that move few sites among many. Their inverses, generators and spectra lie in the ring of those sites."""
+"""Operators that move few sites, or lie in a small group. Their inverses and spectra need no block of S_N."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ...exact.matrices import FieldMatrix
 from ...fourier.terms import Terms
+from ...groups.finite_groups import finite_group
+from ...kernels.combinatorics.permutation_rows import sort_keys
 from .holding import ENCODED_TERM, Holding, TermSum
 
 _FEW_SITES = 6  # a result on this many sites has at most 720 terms
 _SOME_SITES, _MANY_SITES = 8, 11  # one of 8! terms still beats the blocks of 11 sites, which take gigabytes
+_SMALL_ORDER = 720
 
 
 def on_moved_sites(operators: Sequence[Holding]) -> tuple[np.ndarray, list[Holding]] | None:
@@ -29,3 +33,18 @@ def by_moved_sites(operation: Callable[..., Holding], *operators: Holding) -> Ho
     if found := on_moved_sites(operators):
         return operation(*found[1]).placed(found[0], operators[0].degree)
     return None
+
+
+def on_small_group(a: Holding) -> tuple[np.ndarray, FieldMatrix] | None:
+    """Return the group that the terms generate, sorted, and their matrix on it, if the blocks are out of reach."""
+    if a.degree < _MANY_SITES or not a.is_listed() or a.length() > _SMALL_ORDER:
+        return None
+    group = finite_group(a.degree, tuple(map(tuple, a.terms.images.tolist())))
+    if group.order > _SMALL_ORDER:
+        return None
+    members = group.elements()
+    members = members[np.argsort(sort_keys(members))]
+    keys, table = sort_keys(members), np.zeros((group.order, group.order, a.terms.numerators.shape[1]), object)
+    for images, numerators in zip(a.terms.images, a.terms.numerators):
+        table[np.searchsorted(keys, sort_keys(images[members])), np.arange(group.order)] = numerators
+    return members, FieldMatrix.from_coordinates(a.field, table, a.terms.denominator)

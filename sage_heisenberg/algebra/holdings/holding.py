@@ -84,6 +84,19 @@ class Holding(ABC):
     def length(self) -> int:
         return len(self.terms)
 
+    @property
+    def is_projection(self) -> bool:
+        """Whether it is held in a way that shows it to be an idempotent with (S)."""
+        return self.character is not None
+
+    def repeats(self, other: "Holding") -> bool:
+        """Return whether both are seen to be equal from the way that they are held."""
+        return self is other
+
+    def factors(self) -> list["Holding"]:
+        """Return simpler operators whose product this is, if it is held as one."""
+        return []
+
     def is_short(self, price_per_term: int) -> bool:
         return self.is_listed() and self.length() * price_per_term <= _SHORT_WORK
 
@@ -194,6 +207,10 @@ class BlockSum(Holding):
     def is_listed(self) -> bool:
         return False
 
+    @property
+    def is_projection(self) -> bool:
+        return all(block.is_projection for block in self._blocks.values())
+
     def scalar(self) -> Scalar | None:
         return None if self._blocks else self.field.zero()
 
@@ -232,9 +249,3 @@ class BlockSum(Holding):
 
     def spin_trace(self, letters: int) -> Scalar:
         return self.field(sum(self.trace(s) * multiplet_size(s, letters) for s in self.support(letters)))
-
-
-def CharacterSum(character: Character, field: Field) -> Holding:
-    from .central_sums import character_sum  # noqa: PLC0415
-
-    return character_sum(character, field)

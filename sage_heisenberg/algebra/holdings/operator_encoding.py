@@ -14,12 +14,20 @@ from ...kernels.combinatorics.shapes import dimension
 from .blocks import Block, DenseBlock, ProjectionBlock, ScalarBlock, ThinBlock
 from .central_sums import CentralSum, character_sum
 from .holding import BlockSum, Holding, TermSum
+from .induced_sums import InducedSum
 
 
 def encode_holding(holding: Holding) -> dict:
     data = {"sites": holding.degree, "field": number_encoding.encode_field(holding.field)}
     if holding.character:
         return data | {"character": encode_character(holding.character)}
+    if isinstance(holding, InducedSum):
+        shape = holding.shape and list(holding.shape)
+        return data | {
+            "parts": list(map(encode_holding, holding.parts)),
+            "shape": shape,
+            "complement": holding.complement,
+        }
     if (central := holding.central) and not holding.is_listed():
         return data | {
             "generators": encode_group(central.group),
@@ -39,6 +47,9 @@ def decode_holding(data: Any) -> Holding:
     if "character" in data:
         character = decode_character(data["character"], degree)
         return character_sum(character, character._field).over(field)
+    if "parts" in data:
+        shape = data["shape"] and read_shape(data["shape"])
+        return InducedSum([decode_holding(part).over(field) for part in data["parts"]], shape, bool(data["complement"]))
     if "characters" in data:
         *weights, rest = number_encoding.decode_scalars(field, data["weights"])
         characters = [decode_character(character, degree) for character in data["characters"]]

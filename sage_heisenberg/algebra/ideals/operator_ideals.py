@@ -12,7 +12,7 @@ EXAMPLES::
 """
 
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from functools import cached_property
 from typing import Any
@@ -31,9 +31,11 @@ from ...runtime.stored import Stored
 from ...runtime.tasks import Folder
 from ..elements import check_same_degree
 from ..holdings.holding import Holding
-from ..inherited import InheritedByIdeals, InheritedByRings
+from ..holdings.induced_sums import complement
+from ..inherited import InheritedByRings
 from ..operator import SymmetryOperator
 from .right_ideals import RightIdeal, generator_of
+from .tensor_symmetries import TensorSymmetry
 
 SIDES = ("right", "left", "twosided")
 
@@ -60,7 +62,7 @@ class Ideals(IdealMonoid_nc):
         return _Scaling(actors, self, not self_on_left, op) if op is operator.mul else None
 
 
-class OperatorIdeal(Stored, InheritedByIdeals):
+class OperatorIdeal(Stored, TensorSymmetry):
     """
     An ideal of :class:`SymmetryOperators`: ``a * A``, ``A * a``, ``A * a * A`` or ``A.ideal(generators, side)``.
 
@@ -101,12 +103,14 @@ class OperatorIdeal(Stored, InheritedByIdeals):
         spanning = [self._mirrored(a._holding) for a in self.gens() if a] or [self.ring().zero()._holding]
         return RightIdeal.twosided(spanning) if self.side() == "twosided" else RightIdeal(spanning)
 
-    def _right_generators(self) -> Sequence[Holding]:
-        """Return operators that generate this as a right ideal, or raise if it is none."""
+    def _as_right(self) -> RightIdeal:
+        """Return this set as a right ideal, or raise if it is none."""
+        if self.side() != "left":
+            return self._right
         ideal = self._on_side("right")
         if ideal is None:
             raise ValueError("this is a left ideal and no right one; its star() is a right ideal")
-        return ideal._right.spanning
+        return ideal._right
 
     def _on_side(self, side: str) -> "OperatorIdeal | None":
         """Return the same set as a one-sided ideal, if it is one."""
@@ -362,7 +366,7 @@ class OperatorIdeal(Stored, InheritedByIdeals):
             sage: ((1 + A((1, 2))) * A).complement() == (1 - A((1, 2))) * A
             True
         """
-        return OperatorIdeal(self.ring(), [1 - self.idempotent()], self.side())
+        return OperatorIdeal(self.ring(), [self.ring()._wrap(complement(self.idempotent()._holding))], self.side())
 
     def reduce(self, f: Any) -> SymmetryOperator:
         """

@@ -6,16 +6,21 @@ from functools import cached_property
 from itertools import product
 from math import factorial
 
+import numpy as np
+
 from ...exact import fields
 from ...exact.elimination import skeleton, solve
 from ...exact.fields import Field
 from ...exact.matrices import FieldMatrix
+from ...fourier.ideal_bases import first_independent, tuples_of
+from ...fourier.permutation_bases import permutation_basis
+from ...fourier.terms import Terms
 from ...kernels.combinatorics.shapes import Shape, dimension
 from ...runtime.limits import require_memory
 from ..holdings import arithmetic
 from ..holdings.blocks import Block, ScalarBlock, ThinBlock
 from ..holdings.few_sites import by_moved_sites
-from ..holdings.holding import BlockSum, Holding
+from ..holdings.holding import BlockSum, Holding, TermSum, scalar_sum
 from ..idempotents.generators import central_meet, evident_generator, ideal_generator
 
 Span = FieldMatrix | None  # independent columns, or None for the whole space
@@ -62,7 +67,7 @@ class RightIdeal:
     @cached_property
     def idempotent(self) -> Holding:
         """Weyl's idempotent."""
-        if self.evident and arithmetic.equal(self.evident, self.evident.adjoint()):
+        if self.evident and (self.evident.is_projection or arithmetic.equal(self.evident, self.evident.adjoint())):
             return self.evident
         return ideal_generator(generator_of(self.degree, self.field, self.spans), "right", orthogonal=True)
 
@@ -76,8 +81,50 @@ class RightIdeal:
             for column, unit in product(columns, units):
                 yield BlockSum(self.degree, self.field, [ThinBlock.of(shape, column, unit)])
 
+    @cached_property
+    def _columns(self) -> dict[Shape, FieldMatrix]:
+        """c annihilates the ideal exactly if each of its blocks does these columns."""
+        spans = self.spans.items()
+        return {s: FieldMatrix.identity(self.field, dimension(s)) if span is None else span for s, span in spans}
+
+    @cached_property
+    def standard_permutations(self) -> np.ndarray:
+        """The first permutations that are independent modulo the annihilator, as rows of images."""
+        job, advice = f"the permutation basis of an ideal of dimension {self.dimension}", "ask for its multiplicities"
+        require_memory(600 * self.dimension, job, advice)
+        if not self.dimension:
+            return np.zeros((0, self.degree), int)
+        shape = next(iter(self.ranks))
+        if self.ranks == {shape: dimension(shape)}:
+            return permutation_basis(shape)._images()
+        require_memory(80 * self.dimension**2, job, advice)
+        return first_independent(self._columns)
+
+    @cached_property
+    def _standard_tuples(self) -> FieldMatrix:
+        entries = (fields.degree(self.field) * self.dimension) ** 2
+        require_memory(400 * entries, f"a normal form in an ideal of dimension {self.dimension}", "test with 'in'")
+        return tuples_of(self.standard_permutations, self._columns)
+
+    def normal_form(self, a: Holding) -> Holding:
+        """Return the combination of the standard permutations that acts on this ideal as ``a`` does."""
+        if not self.dimension:
+            return scalar_sum(self.degree, a.field, 0)
+        system, blocks = self._standard_tuples, a.blocks(self._columns)
+        entries: list[fields.Scalar] = []
+        for shape, columns in self._columns.items():
+            block = blocks.get(shape, ScalarBlock(shape, a.field.zero()))
+            entries += block.acting_on(columns.over(a.field).transpose()).transpose().entries()
+        wanted = FieldMatrix.from_entries(a.field, len(entries), 1, entries)
+        if a.field is self.field:
+            weights = solve(system, wanted)
+        else:  # floats and parameters must stay out of the elimination
+            weights = solve(system, FieldMatrix.identity(self.field, self.dimension)).over(a.field) @ wanted
+        numerators, denominator = weights.coordinates()
+        return TermSum(Terms(a.field, self.standard_permutations, numerators[:, 0], denominator))
+
     def __contains__(self, a: Holding) -> bool:
-        if a.scalar() == 0 or any(a is generator for generator in self.spanning):
+        if a.scalar() == 0 or any(map(a.repeats, self.spanning)):
             return True
         if self.evident:
             return arithmetic.equal(arithmetic.multiply(self.evident, a), a)

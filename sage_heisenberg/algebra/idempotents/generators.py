@@ -10,7 +10,7 @@ from ...exact.matrices import FieldMatrix
 from ...fourier.seminormal import invariant_weights
 from ...runtime.arguments import read_choice
 from ..holdings import arithmetic
-from ..holdings.blocks import Block, ProjectionBlock, ScalarBlock, ThinBlock
+from ..holdings.blocks import Block, ScalarBlock, ThinBlock
 from ..holdings.central_sums import combined
 from ..holdings.few_sites import by_moved_sites
 from ..holdings.holding import BlockSum, Holding, scalar_sum
@@ -35,8 +35,8 @@ def projection(block: Block, orthogonal: bool) -> Block:
 def ideal_generator(a: Holding, side: str, orthogonal: bool) -> Holding:
     left = read_choice(side, "side", ("right", "left")) == "left"
     fields.require_ranks(a.field, "a generating idempotent")
-    if central := _central_generator([a]):
-        return central
+    if found := a if a.is_projection else _central_generator([a]):
+        return found
     # The star exchanges left and right ideals.
     if orthogonal and (found := by_moved_sites(_weyl_idempotent, a.star() if left else a)):
         return found.star() if left else found
@@ -46,6 +46,8 @@ def ideal_generator(a: Holding, side: str, orthogonal: bool) -> Holding:
 
 def evident_generator(spanning: Sequence[Holding]) -> Holding | None:
     """Return an idempotent that generates the same right ideal as these operators, if one is found without blocks."""
+    if len(spanning) == 1 and spanning[0].is_projection:
+        return spanning[0]
     found = _central_generator(spanning) or by_moved_sites(_weyl_idempotent, *spanning)
     return found or (_normalised(spanning[0]) if len(spanning) == 1 else None)
 
@@ -53,8 +55,6 @@ def evident_generator(spanning: Sequence[Holding]) -> Holding | None:
 def _central_generator(spanning: Sequence[Holding]) -> Holding | None:
     """Add up the character idempotents that occur in operators from the centre of one group."""
     found = spanning[0]
-    if found.character and len(spanning) == 1:
-        return found
     one, zero = found.field.one(), found.field.zero()
     scalars = [a.scalar() for a in spanning]
     if any(scalars) or None not in scalars:
@@ -75,17 +75,11 @@ def _weyl_idempotent(*spanning: Holding) -> Holding:
 
 def _normalised(a: Holding) -> Holding | None:
     """Return the idempotent of which ``a`` is a multiple, if a short product shows it to be one."""
-    if not a.is_listed():
-        return a if not a.central and all(map(_is_evidently_idempotent, a.all_blocks().values())) else None
-    if not a.is_short(a.length()) or not (trace := a.identity_coefficient()):
+    if not a.is_listed() or not a.is_short(a.length()) or not (trace := a.identity_coefficient()):
         return None
     square = arithmetic.multiply(a, a)
     factor = square.identity_coefficient() / trace
     return a.times(~factor) if factor and arithmetic.equal(square, a.times(factor)) else None
-
-
-def _is_evidently_idempotent(block: Block) -> bool:
-    return isinstance(block, ProjectionBlock) or (isinstance(block, ScalarBlock) and block.value == 1)
 
 
 def central_meet(e: Holding | None, f: Holding | None) -> Holding | None:

@@ -1,0 +1,133 @@
+r"""
+Right ideals as symmetries of tensors: their products, identities and standard monomials.
+
+The permutation ``[1, 4, 2, 3]`` stands for the monomial `T_{1423}` of a tensor in the ideal's class.
+"""
+
+from typing import Any
+
+from sage.combinat.permutation import Permutation
+from sage.groups.class_function import ClassFunction
+from sage.groups.perm_gps.permgroup_named import SymmetricGroup
+
+from ...exact import fields
+from ...groups.finite_groups import read_group
+from ...groups.foreign_characters import class_function
+from ...groups.permutations import ShapeLike, read_shape, sage_permutation
+from ...groups.symmetric_characters import symmetric_character
+from ...kernels.combinatorics.permutation_rows import Images, cycle_type
+from ...runtime.arguments import brief
+from ..holdings.holding import Holding
+from ..holdings.induced_sums import InducedSum, complement
+from ..inherited import InheritedByIdeals, InheritedByRings
+from ..operator import SymmetryOperator
+
+
+class TensorSymmetry(InheritedByIdeals):
+    """The methods of :class:`OperatorIdeal` that concern tensors."""
+
+    def _generated(self, e: Holding, side: str) -> Any:
+        generator = self.ring()._wrap(e)
+        return generator.parent().ideal(generator, side=side)
+
+    def character(self) -> ClassFunction:
+        """
+        Return the character of `S_N` on this ideal, as a class function of Sage's ``SymmetricGroup``.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(3)
+            sage: ((1 + A((1, 2))) * A).character().values()
+            [3, 1, 0]
+        """
+        degree, ranks = self.ring()._degree, self._right.ranks
+
+        def value(images: Images) -> int:
+            return sum(rank * symmetric_character(shape, cycle_type(images)) for shape, rank in ranks.items())
+
+        return class_function(read_group(SymmetricGroup(degree), degree), value)
+
+    def outer(self, other: Any) -> Any:
+        """
+        Return the ideal on `N + M` sites of the products of a tensor of this class and one of another.
+
+        Its multiplicities and dimensions come from characters. Two-sided ideals count as right ones, unless the
+        other is a left ideal.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(2)
+            sage: ((1 + A((1, 2))) * A).outer((1 - A((1, 2))) * A).multiplicities()
+            {[2, 1, 1]: 1, [3, 1]: 1}
+        """
+        if isinstance(other, InheritedByRings):
+            other = other.unit_ideal()
+        if not isinstance(other, TensorSymmetry):
+            raise TypeError(f"an outer product needs another ideal, such as a * A, not {brief(other)}")
+        sides = {ideal.side() for ideal in (self, other) if not ideal.is_twosided()}
+        if len(sides) > 1:
+            raise ValueError("the outer product of a left and a right ideal is no ideal; take both on one side")
+        side = sides.pop() if sides else "left" if self.side() == "left" else "right"
+        field = fields.common_field(self.base_ring(), other.base_ring())
+        return self._generated(InducedSum([ideal.idempotent()._holding.over(field) for ideal in (self, other)]), side)
+
+    def plethysm(self, shape: ShapeLike) -> Any:
+        """
+        Return the ideal of the products of several tensors of this class, with a symmetry between the factors.
+
+        The shape ``[k]`` gives the `k`-th power of one tensor. Any other stands for the Young symmetrizer of the
+        tableau that is filled row by row. Multiplicities and dimensions come from characters.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(4)
+            sage: R = A.young_symmetrizer([[1, 3], [2, 4]]).star() * A
+            sage: R.plethysm([2]).multiplicities()
+            {[2, 2, 2, 2]: 1, [3, 3, 1, 1]: 1, [4, 2, 2]: 1, [4, 4]: 1}
+        """
+        induced = InducedSum([self.idempotent()._holding], read_shape(shape))
+        return self._generated(induced, "left" if self.side() == "left" else "right")
+
+    def annihilator(self) -> Any:
+        """
+        Return the identities of a right ideal `R`: the left ideal of all `c` with `c R = 0`.
+
+        That of a left ideal `L` is the right ideal of all `c` with `L c = 0`.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(4)
+            sage: R = A.young_symmetrizer([[1, 3], [2, 4]]).star() * A
+            sage: A([1, 2, 3, 4]) + A([1, 3, 4, 2]) + A([1, 4, 2, 3]) in R.annihilator()
+            True
+        """
+        side = {"right": "left", "left": "right"}.get(self.side(), "twosided")
+        return self._generated(complement(self.idempotent()._holding), side)
+
+    def permutation_basis(self) -> list[Permutation]:
+        r"""
+        Return the lexicographically first permutations that are independent modulo a right ideal's annihilator.
+
+        For a minimal two-sided ideal they are `P_\lambda`. As for :func:`permutation_basis`, they are always a
+        basis, and the first one unless two primes divide the same minor.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(4)
+            sage: (A.young_symmetrizer([[1, 3], [2, 4]]).star() * A).permutation_basis()
+            [[1, 2, 3, 4], [1, 3, 2, 4]]
+        """
+        return [sage_permutation(images) for images in self._as_right().standard_permutations.tolist()]
+
+    def normal_form(self, a: Any) -> SymmetryOperator:
+        """
+        Return the combination of the :meth:`permutation_basis` that equals ``a`` modulo the :meth:`annihilator`.
+
+        EXAMPLES::
+
+            sage: A = SymmetryOperators(4)
+            sage: (A.young_symmetrizer([[1, 3], [2, 4]]).star() * A).normal_form([1, 4, 2, 3])
+            -[1, 2, 3, 4] + [1, 3, 2, 4]
+        """
+        holding = self.ring()._read(a).base_extend(self.base_ring())._holding
+        return self.ring()._wrap(self._as_right().normal_form(holding))
