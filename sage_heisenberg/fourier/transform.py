@@ -1,6 +1,6 @@
 """The Fourier transform between sums of permutations and seminormal blocks, over any field."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import accumulate, islice, pairwise
 from math import factorial, prod
 
@@ -11,11 +11,12 @@ from ..exact import fields
 from ..exact.fields import Field
 from ..exact.long_matrices import LongMatrix
 from ..exact.matrices import FieldMatrix
+from ..exact.reductions import split_primes
 from ..groups.characters import Character
 from ..groups.conjugacy import conjugacy_classes
 from ..groups.finite_groups import FiniteGroup
-from ..kernels.arithmetic.modular import residues
-from ..kernels.combinatorics.permutation_rows import transposition
+from ..kernels.arithmetic.modular import DENSE_PRIMES, residues
+from ..kernels.combinatorics.permutation_rows import inverses, transposition
 from ..kernels.combinatorics.shapes import Shape, dimension
 from ..kernels.fourier import clausen
 from ..kernels.fourier.rotations import apply_sums, sum_of_conjugates
@@ -84,8 +85,8 @@ def permutations_in_average(group: FiniteGroup, coordinates: int = 1) -> int:
     return 4 * sum(map(len, group.transversals)) * coordinates + 2 * len(conjugacy_classes(group).sizes)
 
 
-def character_block(character: Character, shape: Shape) -> LongMatrix:
-    """Return the block of a character idempotent; over the real subfield where ``lowered`` would move it there.
+def character_block(character: Character, shape: Shape, rows: list[int] | None = None) -> LongMatrix:
+    """Return a character idempotent's block, or some rows; over the real subfield if ``lowered`` moves it there.
 
     A small group is summed element by element. In a large one, a class sum is the average of one member
     over all conjugations, and that average factors along a stabiliser chain. So the cost is that of a few
@@ -101,22 +102,37 @@ def character_block(character: Character, shape: Shape) -> LongMatrix:
     identity = np.eye(dimension(shape))
 
     def by_elements(prime: int) -> dict[Shape, np.ndarray]:
-        members, positions = classes.members()
         weights = residues(numerators, prime)[positions]
-        present = weights.any(axis=1)
-        return {shape: apply_sums(shape, members[present], weights[present], identity, prime)}
+        return {shape: _rows_times_sum(identity if rows is None else identity[rows], shape, members, weights, prime)}
 
     def by_classes(prime: int) -> dict[Shape, np.ndarray]:
-        members = apply_sums(shape, np.array(classes.representatives), residues(class_sums, prime), identity, prime)
-        averages = [sum_of_conjugates(shape, group.transversals, m, prime) if m.any() else m for m in members]
-        return {shape: np.array(averages)}
+        sums = apply_sums(shape, np.array(classes.representatives), residues(class_sums, prime), identity, prime)
+        averages = [sum_of_conjugates(shape, group.transversals, m, prime) if m.any() else m for m in sums]
+        return {shape: np.array(averages)[:, slice(None) if rows is None else rows]}
 
     if group.order <= permutations_in_average(group, numerators.shape[1]):
+        members, positions = classes.members()
         (digits,) = lift_digits([shape], norm, by_elements)
     else:
         (digits,) = lift_digits([shape], norm * group.order, by_classes)
         denominator *= group.order
     return LongMatrix(values.field, digits, denominator * group.order * entry_denominator(shape))
+
+
+def _rows_times_sum(rows: np.ndarray, shape: Shape, images: np.ndarray, weights: np.ndarray, prime: int) -> np.ndarray:
+    """Return rows · Σ_k weights[k, c] D(images[k]) for each c."""
+    present = weights.any(axis=1)
+    return apply_sums(shape, inverses(images[present]), weights[present], rows.T, prime, dual=True).swapaxes(1, 2)
+
+
+def sketches_of_character_block(character: Character, shape: Shape) -> Iterator[tuple[np.ndarray, int]]:
+    """Yield, prime after prime, as many random combinations of the block's rows as its rank, and the prime."""
+    members, positions = character._classes.members()
+    values = LongMatrix.from_coordinates(character._field, character._coordinates[None])
+    for split in split_primes(character._field, DENSE_PRIMES):
+        size, prime = (character._rank(shape), dimension(shape)), split.prime
+        rows = np.random.default_rng(prime).integers(-(prime // 2), prime // 2, size)
+        yield _rows_times_sum(rows, shape, members, values.images(split)[0].T[positions], prime)[0], prime
 
 
 def block_of_young_subgroup(shape: Shape, counts: tuple[int, ...]) -> FieldMatrix:

@@ -162,3 +162,10 @@ def test_only_long_jobs_with_room_ask_for_workers(degree, memory, wanted, monkey
     job = VerifiedDecompositions(read_group("dihedral", degree), 2, keep=False)
     monkeypatch.setenv("SAGE_HEISENBERG_MEMORY", memory)
     assert job.pays_for_workers() == wanted
+
+
+@pytest.mark.parametrize("G", ["cyclic", "dihedral"])
+def test_parts_are_the_same_whether_or_not_those_of_a_conjugate_are_in_use(G):
+    idempotents = SymmetryOperators(5).character_idempotents(G)
+    together = [e.decompose() for e in idempotents]
+    assert together == [e.parent().sum_of_terms(e).decompose() for e in idempotents]

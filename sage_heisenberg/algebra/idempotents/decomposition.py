@@ -1,8 +1,11 @@
 """Splitting an idempotent with (S) into primitive ones, block by block."""
 
+from collections.abc import Callable
 from concurrent.futures import Executor
+from functools import cached_property, partial
 from math import gcd
 from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -10,9 +13,10 @@ from ...exact import fields
 from ...exact.elimination import independent_columns, triangularise, triangularise_long
 from ...exact.long_matrices import LongMatrix
 from ...exact.matrices import FieldMatrix
-from ...fourier.transform import character_block
+from ...fourier.transform import character_block, permutations_in_average, sketches_of_character_block
 from ...groups.characters import Character
 from ...groups.permutations import list_shapes
+from ...kernels.arithmetic.echelon import echelon
 from ...kernels.combinatorics.shapes import Shape, dimension, format_shape
 from ...kernels.combinatorics.tableaux import tableaux
 from ...runtime.arguments import counted
@@ -20,9 +24,10 @@ from ...runtime.limits import require_memory
 from ...runtime.progress import track
 from ...runtime.tasks import Folder, checkpointed, run_parts
 from ..holdings import arithmetic
-from ..holdings.blocks import Block, ProjectionBlock
+from ..holdings.blocks import Block, DeferredProjection, ProjectionBlock
 from ..holdings.holding import ENCODED_TERM, BlockSum, Holding
 from ..holdings.operator_encoding import decode_holding, encode_holding
+from .families import conjugates, galois_conjugate
 from .verification import verify_split
 
 _QUICK_SHAPES = 200  # the ranks of more shapes take seconds
@@ -67,12 +72,23 @@ def split_character_block(character: Character, shape: Shape, verify: bool = Fal
     rank, size = character._rank(shape), dimension(shape)
     if rank == size:
         matrix = LongMatrix.from_coordinates(fields.QQ, np.eye(size, dtype=np.int64)[..., None])
-    else:
+    elif verify or character._group.order > permutations_in_average(character._group):
         matrix = character_block(character, shape)
+    else:
+        return _split_rows(character, shape, rank)
     split = _split_matrix(shape, matrix, rank)
     if verify:
         verify_split(shape, matrix, split.rows, split.mixing)
     return split
+
+
+def _split_rows(character: Character, shape: Shape, rank: int) -> Split:
+    """Compute only the rows that ``_split_matrix`` would choose. A sketch of full rank has the block's pivots."""
+    order = _tableau_order(shape)
+    pivots = (echelon(sketch[:, order], prime)[1] for sketch, prime in sketches_of_character_block(character, shape))
+    chosen = [order[k] for k in next(found for found in pivots if len(found) == rank)]
+    rows = character_block(character, shape, chosen)
+    return Split(rows, triangularise_long(rows.select(columns=chosen)))
 
 
 def _split_matrix(shape: Shape, matrix: LongMatrix, rank: int) -> Split:
@@ -87,20 +103,60 @@ def _split_matrix(shape: Shape, matrix: LongMatrix, rank: int) -> Split:
     return Split(matrix.select(chosen), triangularise_long(matrix.select(chosen, chosen)))
 
 
+def _tableau_order(shape: Shape) -> list[int]:
+    """Tableaux sorted by their first letters give entries half as long as in last-letter order."""
+    return np.lexsort(tableaux(shape).rows[::-1]).tolist()
+
+
 def _independent_rows(shape: Shape, matrix: FieldMatrix | LongMatrix, rank: int) -> list[int]:
-    # Tableaux sorted by their first letters give entries half as long as in last-letter order.
-    order = np.lexsort(tableaux(shape).rows[::-1]).tolist()
+    order = _tableau_order(shape)
     return [order[k] for k in independent_columns(matrix.select(columns=order), rank)]
 
 
-def _block_vectors(block: Block, rank: int) -> FieldMatrix:
+class Vectors:
+    """The vectors of the parts of one block. Making them Sage's numbers takes as long as finding them, so it waits."""
+
+    def __init__(self, matrix: Callable[[], FieldMatrix]) -> None:
+        self.matrix = matrix
+
+    @cached_property
+    def rows(self) -> list[FieldMatrix]:
+        matrix = self.matrix()
+        rows = [matrix.select([k]) for k in range(matrix.nrows())]
+        self.matrix = lambda: FieldMatrix.from_grid([[row] for row in rows])  # this frees the digits
+        return rows
+
+    def row(self, k: int, field: fields.Field) -> FieldMatrix:
+        return self.rows[k].over(field)
+
+
+_in_use: WeakValueDictionary[tuple[Character, Shape], Vectors] = WeakValueDictionary()
+
+
+def _character_vectors(character: Character, shape: Shape) -> Vectors:
+    """Split a block, unless the parts of a Galois conjugate are still in use."""
+    conductor = character._powers.shape[1]
+    for power, relative in conjugates(character, False) if conductor > 2 else [(1, character)]:
+        if (known := _in_use.get((relative, shape))) is not None:
+            return known if relative == character else _conjugated(known, pow(power, -1, conductor))
+    found = _in_use[character, shape] = Vectors(
+        partial(split_character_block(character, shape).vectors, character._field)
+    )
+    return found
+
+
+def _conjugated(vectors: Vectors, power: int) -> Vectors:
+    return Vectors(lambda: galois_conjugate(vectors.matrix(), power))
+
+
+def _block_vectors(block: Block, rank: int) -> Vectors:
     shape, matrix = block.shape, block.dense()
     if rank == dimension(shape):
-        return matrix
+        return Vectors(lambda: matrix)
     if fields.ground(matrix.field) is fields.QQ:
-        return _split_matrix(shape, LongMatrix.of(matrix.lowered()), rank).vectors(matrix.field)
+        return Vectors(partial(_split_matrix(shape, LongMatrix.of(matrix.lowered()), rank).vectors, matrix.field))
     chosen = _independent_rows(shape, matrix, rank)  # algebraic numbers have no residues
-    return triangularise(matrix.select(chosen, chosen)) @ matrix.select(chosen)
+    return Vectors(lambda: triangularise(matrix.select(chosen, chosen)) @ matrix.select(chosen))
 
 
 def projections(shape: Shape, vectors: FieldMatrix) -> list[Holding]:
@@ -111,10 +167,9 @@ def projections(shape: Shape, vectors: FieldMatrix) -> list[Holding]:
 
 def _split_shape(e: Holding, shape: Shape, rank: int) -> list[Holding]:
     """Return the primitive parts of one block of an idempotent with (S)."""
-    if e.character:
-        vectors = split_character_block(e.character, shape).vectors(e.character._field)
-        return projections(shape, vectors.over(e.field))
-    return projections(shape, _block_vectors(e.blocks([shape])[shape], rank))
+    vectors = _character_vectors(e.character, shape) if e.character else _block_vectors(e.blocks([shape])[shape], rank)
+    blocks = (DeferredProjection(shape, e.field, partial(vectors.row, k, e.field)) for k in range(rank))
+    return [BlockSum(e.degree, e.field, [block]) for block in blocks]
 
 
 def decompose_in_blocks(

@@ -41,7 +41,7 @@ def block_families(blocks: Sequence[BlockName], with_sign: bool) -> list[list[Re
         family = []
         for signed in (False, True) if with_sign else (False,):
             own_shape = transposed(shape) if signed else shape
-            for power, relative in _conjugates(character, signed):
+            for power, relative in conjugates(character, signed):
                 if (relative.label(), own_shape) in waiting:
                     waiting.remove((relative.label(), own_shape))
                     family.append(Relative(relative, own_shape, power))
@@ -50,7 +50,7 @@ def block_families(blocks: Sequence[BlockName], with_sign: bool) -> list[list[Re
 
 
 @lru_cache(maxsize=256)
-def _conjugates(character: Character, signed: bool) -> list[tuple[int, Character]]:
+def conjugates(character: Character, signed: bool) -> list[tuple[int, Character]]:
     """Return the Galois conjugates of a character, or of its product with the sign, found by their exact values."""
     group, conductor = character._group, character._powers.shape[1]
     signs = [(-1) ** sum(length - 1 for length in cycles) for cycles in character._classes.cycle_types]
