@@ -127,12 +127,20 @@ ARGUMENTS = {
     },
     "operator": {
         **dict.fromkeys(["map_coefficients", "map_support", "map_support_skip_none"], [lambda x: x]),
+        "act": [QQ["x,y,z"].gen()],
         "block": [[2, 1]],
+        "change_ring": [CyclotomicField(4)],
         "coefficient": [p],
         "extend": [4],
         "map_item": [lambda p, c: (p, 2 * c)],
     },
-    "ideal": {"apply_morphism": [A.hom(A)], "gen": [0], "intersection": [e * A], "reduce": [e]},
+    "ideal": {
+        **dict.fromkeys(["intersection", "outer"], [A.ideal(e)]),
+        **dict.fromkeys(["reduce", "normal_form"], [e]),
+        "apply_morphism": [A.hom(A)],
+        "gen": [0],
+        "plethysm": [[2]],
+    },
     "representation": {
         **dict.fromkeys(["star", "adjoint"], [M]),
         "representation_matrix": [p],
@@ -148,7 +156,7 @@ REASONS = [
     "takes exactly one option|is not a single term|both an additive and a multiplicative",
     "commutative algebra|tensor products|as a monoid|use to_vector|use the ideal",
     "quaternion|no absolute value|form no group|this version of Sage",
-    "depends on ranks|not invertible|needs an idempotent|only for a multiple|does not label|is no ideal",
+    "depends on ranks|not invertible|needs an idempotent|only for a multiple|does not label|is no ideal|no right one",
 ]
 
 
