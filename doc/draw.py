@@ -5,6 +5,7 @@ from pathlib import Path
 from sage_heisenberg import (
     HeisenbergLattice,
     HeisenbergRing,
+    plot_evolution,
     plot_lattice,
     plot_spectral_function,
     plot_spectrum,
@@ -19,3 +20,9 @@ plot_thermodynamics(spectrum, images / "thermodynamics-12.png")
 plot_lattice(subgroup_lattice(4), images / "lattice-4.png")
 plot_tower(HeisenbergLattice("triangular", ((4, 1), (-1, 5))).tower(5.5), images / "tower-21.png")
 plot_spectral_function(HeisenbergRing(24).ground_state(), images / "response-24.png")
+wall = (
+    HeisenbergLattice("chain", 20, periodic=False)
+    .anisotropic(delta=0.5)
+    .evolve([0.5] * 10 + [-0.5] * 10, [t / 5 for t in range(61)])
+)
+plot_evolution(wall, images / "wall-20.png")

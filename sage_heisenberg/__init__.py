@@ -41,6 +41,7 @@ from .fourier.representations import YoungRepresentation
 from .groups.characters import Character
 from .kernels.lanczos import ConvergenceError
 from .magnets.models.eigenstates import Eigenstate, GroundLevel
+from .magnets.models.evolution import EvolvedState
 from .magnets.models.fits import Fit, fit_couplings
 from .magnets.models.heisenberg import HeisenbergModel
 from .magnets.models.laboratory import Laboratory
@@ -50,7 +51,9 @@ from .magnets.models.sectors import Sector
 from .magnets.models.spectra import Spectrum
 from .magnets.models.spectral_functions import SpectralFunction
 from .magnets.models.thermodynamics import Thermodynamics
+from .magnets.models.unit_cells import UnitCell
 from .magnets.readers.curves import Curve, read_curve
+from .plots.evolution_plots import plot_evolution
 from .plots.fit_plots import plot_fit
 from .plots.level_plots import plot_spectrum, plot_tower
 from .plots.response_plots import plot_spectral_function
@@ -65,6 +68,7 @@ __all__ = [
     "ConvergenceError",
     "Curve",
     "Eigenstate",
+    "EvolvedState",
     "Fit",
     "GroundLevel",
     "HeisenbergLattice",
@@ -85,6 +89,7 @@ __all__ = [
     "SymmetryOperators",
     "Thermodynamics",
     "TooLargeError",
+    "UnitCell",
     "YoungRepresentation",
     "commutation_symmetries_of_shape",
     "fft",
@@ -93,6 +98,7 @@ __all__ = [
     "load_result",
     "memory_limit",
     "permutation_basis",
+    "plot_evolution",
     "plot_fit",
     "plot_lattice",
     "plot_spectral_function",

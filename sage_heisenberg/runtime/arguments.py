@@ -37,15 +37,6 @@ def read_flag(value: Any, name: str) -> bool:
     raise TypeError(f"{name} must be True or False, not {brief(value)}")
 
 
-def refuse_group_algebra(value: Any) -> None:
-    """Name the mistake of giving an element of Sage's group algebra, which prints just like an operator."""
-    if hasattr(value, "monomial_coefficients") and hasattr(value.parent(), "group"):
-        raise TypeError(
-            "this is an element of Sage's own group algebra, which multiplies in the opposite order; "
-            "convert it first, with SymmetryOperators(N)(x)"
-        )
-
-
 def warn(message: str) -> None:
     """Warn, and point at the caller's line outside the package."""
     frame, level = sys._getframe(), 1

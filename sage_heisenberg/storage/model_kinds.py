@@ -6,7 +6,15 @@ from typing import Any
 import numpy as np
 
 from ..exact import fields
-from ..exact.number_encoding import decode_float, decode_scalar, decode_scalars, encode_scalar, encode_scalars
+from ..exact.number_encoding import (
+    decode_field,
+    decode_float,
+    decode_scalar,
+    decode_scalars,
+    encode_field,
+    encode_scalar,
+    encode_scalars,
+)
 from ..groups.group_encoding import (
     decode_character,
     decode_group,
@@ -18,14 +26,17 @@ from ..groups.group_encoding import (
 from ..groups.listed_groups import listed
 from ..groups.permutations import read_shape, sage_partition
 from ..kernels.combinatorics.shapes import Shape
+from ..kernels.orbits.words import Weight
 from ..magnets.bases.coupled_basis import CoupledState
 from ..magnets.bases.coupled_blocks import CoupledBlock
 from ..magnets.bases.cuts import CharacterCut, Cut, MomentumCut
 from ..magnets.bases.interface import State
 from ..magnets.bases.orbit_basis import OrbitBasis
+from ..magnets.bases.symmetric_starts import Symmetry, zero_state
 from ..magnets.hamiltonians.hamiltonian import Hamiltonian
 from ..magnets.hamiltonians.hamiltonian_encoding import decode_hamiltonian, encode_hamiltonian
 from ..magnets.models.eigenstates import Eigenstate, GroundLevel
+from ..magnets.models.evolution import EvolvedState
 from ..magnets.models.heisenberg import HeisenbergModel
 from ..magnets.models.lattice_models import HeisenbergLattice, HeisenbergRing
 from ..magnets.models.levels import Level
@@ -33,6 +44,7 @@ from ..magnets.models.sectors import Sector
 from ..magnets.models.selectors import read_momentum
 from ..magnets.models.spectra import Spectrum
 from ..magnets.models.spectral_functions import SpectralFunction
+from ..magnets.models.unit_cells import UnitCell
 from ..magnets.solvers.choice import read_algorithm
 from ..magnets.solvers.solutions import Eigen
 from .arrays import decode_array, encode_array
@@ -52,9 +64,9 @@ def _decode_model(data: Any) -> HeisenbergModel:
 
 def _encode_sector(sector: Sector) -> dict:
     shape = list(sector._shapes[0]) if len(sector._shapes) == 1 else None
-    data, cut = {"model": encode_hamiltonian(sector._hamiltonian), "shape": shape}, sector._cut
-    if isinstance(cut, MomentumCut):
-        data["wave_vector"] = [str(component) for component in cut.wave_vector]
+    data: dict[str, Any] = {"model": encode_hamiltonian(sector._hamiltonian), "shape": shape}
+    if isinstance(cut := sector._cut, MomentumCut):
+        data["wave_vector"] = list(map(str, cut.wave_vector))
     elif isinstance(cut, CharacterCut):
         data["character"] = encode_character(cut.character)
     return data | {"algorithm": sector._algorithm}
@@ -120,6 +132,39 @@ def _decode_eigenstate(data: Any) -> Eigenstate:
     return Eigenstate(model, Eigen(decode_float(data["energy"]), shape, None, lambda: [state]))
 
 
+def _encode_evolved(state: EvolvedState) -> dict:
+    orbits = state._state.multiplet.functions.orbits
+    words = {"weight": orbits.weight._asdict(), "reversing": orbits.reversing.tolist()}
+    header = {"model": encode_hamiltonian(state._hamiltonian), "time": state.time, "energy": state.energy}
+    return header | words | _encode_state(state._state)
+
+
+def _decode_evolved(data: Any) -> EvolvedState:
+    model, words = decode_hamiltonian(data["model"]), data["weight"]
+    weight = Weight(tuple(words["tops"]), words["total"], tuple(words["counts"]), words["modulus"])
+    group, phases = listed(decode_group(data["generators"], model.degree)), decode_array(data["matrices"]).ravel()
+    if not len(phases) == len(data["reversing"]) == len(group.elements) or len(weight.tops) != model.degree:
+        raise ValueError("the phases do not fit the group")
+    state = zero_state(model, weight, Symmetry(group, phases, data["flip"], tuple(data["reversing"])))
+    state.multiplet.vector[:] = decode_array(data["vector"]).reshape(state.multiplet.vector.shape)
+    return EvolvedState(state, decode_float(data["time"]), decode_float(data["energy"]))
+
+
+def _encode_cell(cell: UnitCell) -> dict:
+    links, couplings = [link for link, _ in cell._cell.bonds or ()], [J for _, J in cell._cell.bonds or ()]
+    field, values = fields.read_scalars(couplings)
+    bonds = [[a + 1, b + 1, list(offset), encode_scalar(field, J)] for (a, b, offset), J in zip(links, values)]
+    points = {"vectors": cell._vectors.tolist(), "positions": cell._positions.tolist()}
+    return points | {"field": encode_field(field), "bonds": bonds}
+
+
+def _decode_cell(data: Any) -> UnitCell:
+    field = decode_field(data["field"])
+    return UnitCell(
+        data["vectors"], data["positions"], [(*link, decode_scalar(field, J)) for *link, J in data["bonds"]]
+    )
+
+
 def _encode_spectrum(spectrum: Spectrum) -> dict:
     numbers = {irrep: k for k, irrep in enumerate(dict.fromkeys(level.irrep for level in spectrum))}
     energies = [level.energy for level in spectrum]
@@ -176,6 +221,8 @@ MODEL_KINDS = {
     "model": Kind.of(HeisenbergModel, _encode_model, _decode_model),
     "sector": Kind.of(Sector, _encode_sector, _decode_sector),
     "eigenstate": Kind.of(Eigenstate, _encode_eigenstate, _decode_eigenstate),
+    "evolved_state": Kind.of(EvolvedState, _encode_evolved, _decode_evolved),
+    "unit_cell": Kind.of(UnitCell, _encode_cell, _decode_cell),
     "ground_level": Kind.of(
         GroundLevel,
         lambda level: list(map(_encode_eigenstate, level)),

@@ -40,6 +40,12 @@ class Weight(NamedTuple):
     def holds(self, totals: Any) -> Any:
         return (totals - self.total) % self.modulus == 0 if self.modulus else totals == self.total
 
+    def holds_words(self, letters: np.ndarray) -> np.ndarray:
+        held = self.holds(letters.sum(axis=1)) & (letters <= self.tops).all(axis=1)
+        for letter, count in enumerate(self.counts):
+            held &= (letters == letter).sum(axis=1) == count
+        return held
+
 
 def count_sums(cycles: list[tuple[int, int]], total: int, modulus: int = 0) -> int:
     """Count the ways to reach ``total`` as Σ length · letter, over pairs (length, top) with letter <= top."""

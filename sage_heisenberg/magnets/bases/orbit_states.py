@@ -101,6 +101,10 @@ class OrbitState(State):
     def __init__(self, multiplet: Multiplet, partner: np.ndarray) -> None:
         self.multiplet, self.partner, self.model, self.shape = multiplet, partner, multiplet.model, multiplet.shape
 
+    def with_vector(self, vector: np.ndarray) -> "OrbitState":
+        own = self.multiplet
+        return OrbitState(Multiplet(own.model, own.shape, own.group, own.functions, own.steps, vector), self.partner)
+
     def weight(self, steps: int = 0) -> Weight:
         return self.multiplet.functions.orbits.weight if self.shape is None else super().weight(steps)
 

@@ -17,7 +17,7 @@ class Cell(NamedTuple):
     vectors: tuple[Point, ...]  # the primitive ones, and then unit vectors across them if the sites need more
     basis: tuple[Point, ...]  # the sites, as multiples of those
     axes: int  # the number of primitive vectors
-    bonds: tuple[tuple[Link, Scalar], ...] = ()
+    bonds: tuple[tuple[Link, Scalar], ...] | None = None  # the common lattices join their ``neighbours``
 
     def neighbours(self, rank: int) -> list[Link]:
         """Return each link of the shortest length once, or each of the next."""

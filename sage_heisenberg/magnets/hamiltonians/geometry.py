@@ -22,6 +22,17 @@ def format_wave_vector(k: Iterable[Any]) -> str:
     return "(" + ", ".join(map(str, k)) + ")"
 
 
+def read_points(points: Any, name: str) -> np.ndarray:
+    try:
+        table = np.array(points, float)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} are rows of numbers, all of one length, not {brief(points)}") from None
+    table = table[:, None] if table.ndim == 1 else table
+    if table.ndim != 2 or not table.size or not np.isfinite(table).all():
+        raise ValueError(f"{name} need rows of finite numbers, not {brief(points)}")
+    return table
+
+
 @dataclass(frozen=True)
 class Geometry:
     vectors: tuple[Point, ...]  # the primitive ones, and then any that lie across them
@@ -35,12 +46,8 @@ class Geometry:
 
     @staticmethod
     def of_points(coordinates: Any, degree: int) -> "Geometry":
-        try:
-            table = np.array(coordinates, float)
-        except (TypeError, ValueError):
-            raise ValueError(f"coordinates are rows of numbers, all of one length, not {brief(coordinates)}") from None
-        table = table[:, None] if table.ndim == 1 else table
-        if table.ndim != 2 or len(table) != degree or not table.size or not np.isfinite(table).all():
+        table = read_points(coordinates, "coordinates")
+        if len(table) != degree:
             raise ValueError(f"coordinates need a row of finite numbers for each of the {degree} sites")
         return Geometry(tuple(map(tuple, np.eye(table.shape[1]).tolist())), tuple(map(tuple, table.tolist())))
 

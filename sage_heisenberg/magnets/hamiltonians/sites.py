@@ -55,6 +55,8 @@ class Sites:
     degree: int
     letters: int = 2
     higher_spins: tuple[int, ...] = ()  # doubled; empty if all are 1/2, and for SU(K)
+    modulus: int = 0  # up to which S_z is conserved, if not exactly
+    flips: bool = True  # whether the spin flip is conserved
     is_isotropic: ClassVar[bool] = True
 
     @property
@@ -64,7 +66,7 @@ class Sites:
     @property
     def has_sz(self) -> bool:
         """Whether the sites are spins, and their total S_z is conserved."""
-        return self.letters == 2
+        return self.letters == 2 and not self.modulus
 
     @property
     def boxes(self) -> int:
@@ -156,13 +158,7 @@ class AnisotropicSites(Sites):
     Where only the parity of t is conserved, or nothing of it, t is a remainder by the ``modulus``.
     """
 
-    modulus: int = 0
-    flips: bool = True  # whether the spin flip is conserved
     is_isotropic: ClassVar[bool] = False
-
-    @property
-    def has_sz(self) -> bool:
-        return not self.modulus
 
     def shapes(self) -> Iterator[Shape]:
         return ((self.boxes - steps, steps) for steps in range(self.modulus or self.boxes + 1))

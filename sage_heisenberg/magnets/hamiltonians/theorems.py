@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from math import isqrt
 
 import numpy as np
 
@@ -116,3 +117,13 @@ def marshall_flip(model: Hamiltonian, shape: Shape) -> int:
     """Return which of the shape's ``flip_signs`` that state has."""
     options = model.sites.flip_signs(shape)
     return options[0] if len(options) == 1 else int(np.prod(np.array(sublattices(model)) ** model.sites.spins))
+
+
+def energy_bounds(model: Hamiltonian) -> tuple[float, float]:
+    """Return numbers below and above the whole spectrum: the sums of those of the terms."""
+    bounds, permutations = np.zeros(2), model.of_kind(PERMUTATION) if model.letters == 2 else model.permutation_terms
+    for p, value in permutations:
+        bounds += complex(value).real if p == tuple(sorted(p)) else abs(complex(value)) * np.array([-1, 1])
+    for matrix in model.local_matrices().values() if model.letters == 2 else ():
+        bounds += np.linalg.eigvalsh(matrix.reshape(isqrt(matrix.size), -1))[[0, -1]]
+    return float(bounds[0]), float(bounds[1])

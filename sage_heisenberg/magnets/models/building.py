@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...algebra.operator import SymmetryOperator
+from ...exact import fields
 from ...exact.fields import Scalar
 from ...groups.permutations import read_degree
 from ...runtime.arguments import brief, read_letters
@@ -49,9 +50,16 @@ def from_cluster(
 ) -> Hamiltonian:
     """A single biquadratic coupling belongs to the nearest neighbours."""
     first, second = read_coupling(J, "the coupling J"), read_coupling(J2, "the coupling J2")
-    nearest = cluster.pairs(cluster.cell.neighbours(1))
-    bonds = [(i, j, first) for i, j in nearest if first]
-    bonds += [(i, j, second) for i, j in (cluster.pairs(cluster.cell.neighbours(2), "J2") if second else ())]
+    cell, nearest, bonds = cluster.cell, [], []
+    if cell.bonds is not None and second:
+        raise ValueError("a UnitCell has no J2; list the further neighbours among its bonds")
+    for link, own in [(link, 1) for link in cell.neighbours(1)] if cell.bonds is None else cell.bonds:
+        pairs, (factor, coupling) = cluster.pairs([link] if own else []), fields.read_scalars([first, own])[1]
+        nearest += pairs
+        bonds += [(i, j, factor * coupling) for i, j in pairs if first]
+    bonds += [(i, j, second) for i, j in (cluster.pairs(cell.neighbours(2), "J2") if second else ())]
+    if isinstance(site_spin, list | tuple) and len(site_spin) == len(cell.basis) > 1:
+        site_spin = list(site_spin) * (cluster.degree // len(cell.basis))
     if isinstance(biquadratic, str) or not isinstance(biquadratic, Iterable):
         value = read_coupling(biquadratic, "the biquadratic coupling")
         biquadratic = [(i, j, value) for i, j in nearest if value]
@@ -59,9 +67,10 @@ def from_cluster(
     return dataclasses.replace(model, geometry=cluster.geometry())
 
 
-def from_operator(a: SymmetryOperator, K: Any) -> Hamiltonian:
-    terms = operator_terms(a, read_letters(K))
-    return Hamiltonian.collect(Sites(int(a.parent().degree()), read_letters(K)), terms)
+def from_operator(a: SymmetryOperator, K: Any, coordinates: Any) -> Hamiltonian:
+    terms, degree = operator_terms(a, read_letters(K)), int(a.parent().degree())
+    geometry = None if coordinates is None else Geometry.of_points(coordinates, degree)
+    return Hamiltonian.collect(Sites(degree, read_letters(K)), terms, geometry)
 
 
 def read_values(values: Any) -> dict[str, Scalar]:

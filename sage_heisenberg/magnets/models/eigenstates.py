@@ -4,15 +4,12 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from sage.combinat.partition import Partition
 
 from ...exact import fields
-from ...groups.finite_groups import translation
 from ...groups.permutations import sage_partition
 from ...kernels.combinatorics.shapes import Shape, format_shape
 from ...runtime.arguments import counted
-from ...runtime.limits import require_memory
 from ...runtime.stored import Stored
 from ..bases.interface import State
 from ..hamiltonians.hamiltonian import Hamiltonian
@@ -20,13 +17,14 @@ from ..hamiltonians.sites import Sites, Spin, read_half_integer
 from ..measurements.entanglement import Member, members_of
 from ..solvers.solutions import Eigen
 from .measured import Measured
+from .pure_states import PureState
 
 
 def public_shape(sites: Sites, shape: Shape) -> Partition | None:
     return None if sites.higher_spins or not sites.is_isotropic else sage_partition(shape)
 
 
-class Eigenstate(Measured, Stored):
+class Eigenstate(PureState, Stored):
     """
     A normalised eigenstate, standing for its whole `SU(K)` multiplet.
 
@@ -73,73 +71,6 @@ class Eigenstate(Measured, Stored):
     @cached_property
     def _state(self) -> State:
         return self._compute_states()[0]
-
-    def _mixture(self) -> list[tuple[float, State]]:
-        return [(1.0, self._state)]
-
-    @cached_property
-    def momentum(self) -> int | None:
-        r"""
-        The `k` with `T u = e^{2 \pi i k / N} u`, or ``None`` if the state has no momentum.
-
-        EXAMPLES::
-
-            sage: HeisenbergRing(6).ground_state().momentum
-            3
-        """
-        degree = self._hamiltonian.degree
-        phase = (
-            self._state.mean([(translation(degree), 1.0)])
-            if self._hamiltonian.sites.are_kept_by(translation(degree))
-            else 0
-        )
-        return round(np.angle(phase) * degree / (2 * np.pi)) % degree if abs(phase) > 1 - 1e-9 else None
-
-    def amplitudes(self, sz: Spin | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """
-        Return the words that can occur, one per row in lexicographic order, and their amplitudes.
-
-        This is :meth:`to_numpy` without the zeros that the letter counts force, so it suits long rings.
-
-        EXAMPLES::
-
-            sage: words, values = HeisenbergRing(40).sector(spin=19).eigenstates(1)[0].amplitudes()
-            sage: words.shape, bool(abs(abs(values) - 40^-0.5).max() < 1e-9)
-            ((40, 40), True)
-        """
-        sites, steps = self._hamiltonian.sites, self._steps_down(self._state, sz)
-        weight = self._state.weight(steps)
-        require_memory(weight.size() * (6 * sites.degree + 120), "listing the amplitudes", "use expectation values")
-        # Inside, letters count down from the highest, so the order is the reverse.
-        words = np.array(sites.local_dimensions(), np.int16) - self._state.words(steps)[::-1]
-        return words, self._state.amplitudes(steps)[::-1].copy()
-
-    def to_numpy(self, sz: Spin | None = None) -> np.ndarray:
-        r"""
-        Return the amplitudes on all `K^N` words in lexicographic order.
-
-        A spin `s` has the letters 1 to `2s + 1`, from `S_z = -s` up.
-        By default this is the member of the multiplet of highest weight, in which the letter `K` is the
-        most frequent; for `K = 2` that is `S_z = S`, and ``sz`` chooses another. QuSpin and QuTiP list
-        the up spin first: reverse the array for them.
-
-        EXAMPLES::
-
-            sage: u = HeisenbergRing(2).ground_state().to_numpy()
-            sage: (u / u[1]).round(12).real.tolist() == [0, 1, -1, 0]
-            True
-        """
-        sites = self._hamiltonian.sites
-        require_memory(
-            16 * sites.count_states(), f"an array of all amplitudes on {sites.degree} sites", "use amplitudes()"
-        )
-        words, values = self.amplitudes(sz)
-        positions = np.zeros(len(words), np.int64)
-        for column, letters in zip(words.T, sites.local_dimensions()):
-            positions = positions * letters + (column - 1)
-        array = np.zeros(sites.count_states(), values.dtype)
-        array[positions] = values
-        return array
 
 
 class GroundLevel(Measured, Stored, Sequence):

@@ -8,7 +8,7 @@ EXAMPLES::
 """
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
@@ -39,6 +39,7 @@ from ..solvers.questions import Levels, ground_states
 from ..solvers.solutions import ALL, DEGENERATE, MAX_ITERATIONS, TOLERANCE, Request, read_accuracy
 from . import building
 from .eigenstates import Eigenstate, GroundLevel
+from .evolution import EvolvedState, evolve
 from .file_models import from_file
 from .laboratory import Laboratory
 from .levels import sage_wave_vectors
@@ -130,9 +131,11 @@ class HeisenbergModel(SageObject, Stored):
         )
 
     @staticmethod
-    def from_operator(a: SymmetryOperator, K: Any = 2) -> "HeisenbergModel":
+    def from_operator(a: SymmetryOperator, K: Any = 2, *, coordinates: Any = None) -> "HeisenbergModel":
         r"""
         Return the model whose Hamiltonian is a symmetry operator that is self-adjoint on ``K`` letters.
+
+        ``coordinates`` are those of the class.
 
         EXAMPLES:
 
@@ -143,7 +146,7 @@ class HeisenbergModel(SageObject, Stored):
             sage: model.sector(spin=1/2).characteristic_polynomial(), model.symmetry_group().order()
             (x^2 - 3/16, 3)
         """
-        return HeisenbergModel._of(building.from_operator(a, K))
+        return HeisenbergModel._of(building.from_operator(a, K, coordinates))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, HeisenbergModel) and self._hamiltonian == other._hamiltonian
@@ -455,6 +458,26 @@ class HeisenbergModel(SageObject, Stored):
             model.require_total_spin("an exact result", "leave out exact=")
         levels = Levels(Runner(model, executor, checkpoint), shapes, request, algorithm)
         return Spectrum(model, levels.lowest())
+
+    def evolve(self, start: Any, times: Iterable[Any], tolerance: Any = TOLERANCE) -> Iterator[EvolvedState]:
+        r"""
+        Yield the states `e^{-iHt} u` one at a time. They are computed within the commutation symmetry of `u`.
+
+        INPUT:
+
+        - ``start`` -- `u` at the time 0: a list with each site's `S^z`, an array like that of
+          :meth:`Eigenstate.to_numpy`, a :class:`SpinState`, or a state of any model on the same sites.
+          It is normalised.
+        - ``times`` -- in the inverse of the couplings' unit, with `\hbar = 1`
+        - ``tolerance`` -- a bound on the norm of each state's error, rounding aside
+
+        EXAMPLES::
+
+            sage: states = HeisenbergRing(12).evolve([1/2, -1/2] * 6, [0, 1])
+            sage: [float(state.local_moments()[0]) for state in states]  # abs tol 1e-9
+            [0.5, 0.1396216952]
+        """
+        return evolve(self._hamiltonian, start, times, read_accuracy(tolerance, 1).tolerance)
 
     def thermodynamics(
         self, samples: Any = None, seed: Any = 0, *, executor: Executor | None = None, checkpoint: Folder | None = None

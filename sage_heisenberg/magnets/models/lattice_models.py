@@ -10,6 +10,7 @@ from ..hamiltonians.couplings import Coupling, read_coupling
 from ..hamiltonians.sites import Spin
 from . import building
 from .heisenberg import HeisenbergModel
+from .unit_cells import UnitCell
 
 
 class HeisenbergRing(HeisenbergModel):
@@ -56,11 +57,13 @@ class HeisenbergLattice(HeisenbergModel):
 
     - ``lattice`` -- ``"chain"``, ``"square"``, ``"triangular"``, ``"honeycomb"``, ``"kagome"`` or
       ``"pyrochlore"``. The hexagonal ones have the primitive vectors `(1, 0)` and `(1/2, \sqrt{3}/2)`, and
-      pyrochlore has `(0, 1/2, 1/2)`, `(1/2, 0, 1/2)` and `(1/2, 1/2, 0)`.
+      pyrochlore has `(0, 1/2, 1/2)`, `(1/2, 0, 1/2)` and `(1/2, 1/2, 0)`. Or a :class:`UnitCell`, all of whose
+      couplings ``J`` multiplies.
     - ``size`` -- the number of cells along each primitive vector, or the rows of the torus in those vectors
     - ``periodic`` -- if false, the bonds that would leave the cluster are left out; with a flag for each
       direction, a cylinder
-    - ``K``, ``site_spin``, ``biquadratic``, ``convention`` -- as for :class:`HeisenbergRing`
+    - ``K``, ``site_spin``, ``biquadratic``, ``convention`` -- as for :class:`HeisenbergRing`; ``site_spin`` may
+      also list the spins of one cell
 
     EXAMPLES::
 
@@ -74,7 +77,7 @@ class HeisenbergLattice(HeisenbergModel):
 
     def __init__(
         self,
-        lattice: str,
+        lattice: str | UnitCell,
         size: Any,
         J: Coupling = 1,
         J2: Coupling = 0,
@@ -85,12 +88,9 @@ class HeisenbergLattice(HeisenbergModel):
         biquadratic: Coupling = 0,
         convention: str = "J",
     ) -> None:
-        self._hamiltonian = building.from_cluster(
-            Cluster(LATTICES[read_choice(lattice, "lattice", tuple(LATTICES))], size, periodic),
-            J,
-            J2,
-            K,
-            site_spin,
-            biquadratic,
-            convention,
-        )
+        if isinstance(lattice, UnitCell):
+            cell = lattice._cell
+        else:
+            cell = LATTICES[read_choice(lattice, "lattice", tuple(LATTICES))]
+        cluster = Cluster(cell, size, periodic)
+        self._hamiltonian = building.from_cluster(cluster, J, J2, K, site_spin, biquadratic, convention)

@@ -1,0 +1,90 @@
+"""States in time."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ...kernels.chebyshev import propagated
+from ...runtime.arguments import brief
+from ...runtime.limits import require_memory
+from ...runtime.progress import track
+from ...runtime.stored import Stored
+from ..bases.orbit_states import OrbitState
+from ..bases.symmetric_starts import in_its_symmetry, scaled_hamiltonian
+from ..hamiltonians.hamiltonian import Hamiltonian
+from ..hamiltonians.theorems import energy_bounds
+from .measured import sz_of
+from .pure_states import PureState
+from .starts import read_state
+
+_TIMES_AT_ONCE = 4  # they share one series, which has many terms even for a short step
+
+
+class EvolvedState(PureState, Stored):
+    r"""
+    The state `e^{-iHt} u` that :meth:`HeisenbergModel.evolve` yields. It measures as an :class:`Eigenstate` does.
+
+    It has the attributes ``time``, ``energy`` (the mean) and ``sz`` (``None`` unless it has a total `S_z`).
+
+    EXAMPLES::
+
+        sage: (state,) = HeisenbergRing(4).evolve([1/2, -1/2] * 2, [2]); state
+        State at time 2 with mean energy -1
+    """
+
+    def __init__(self, state: OrbitState, time: float, energy: float) -> None:
+        self._hamiltonian, self._state = state.model, state
+        self.time, self.energy, self.sz = time, energy, sz_of(state)
+
+    def _repr_(self) -> str:
+        return f"State at time {self.time:.10g} with mean energy {self.energy:.10g}"
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, EvolvedState)
+            and (self._hamiltonian, self.time) == (other._hamiltonian, other.time)
+            and abs(self.overlap(other) - 1) < 1e-8
+        )
+
+    def __hash__(self) -> int:
+        return hash((self._hamiltonian, self.time))
+
+    @property
+    def _responses(self) -> list:
+        raise ValueError("a spectral function belongs to an eigenstate, and an evolved state is none")
+
+
+def _read_times(times: Any) -> list[float]:
+    try:
+        if isinstance(times, Iterable) and not isinstance(times, str | dict | set):
+            values = np.array(list(times), complex)
+            if values.ndim == 1 and np.isfinite(values).all() and not values.imag.any():
+                return values.real.tolist()
+    except (TypeError, ValueError):
+        pass
+    raise TypeError(f"times must be a list of finite real numbers, such as [0, 0.5, 1], not {brief(times)}")
+
+
+def evolve(model: Hamiltonian, start: Any, times: Any, tolerance: float) -> Iterator[EvolvedState]:
+    """Check everything now, and compute as the states are asked for."""
+    model.require_numbers()
+    moments, (lowest, highest) = _read_times(times), energy_bounds(model)
+    centre, radius = (lowest + highest) / 2, (highest - lowest) / 2 or model.unit
+    longest = radius * abs(np.diff([0, *moments])).max(initial=0) * _TIMES_AT_ONCE
+    require_memory(400 * longest, "so long a step in time", "give the times in the inverse of the couplings' unit")
+    first = in_its_symmetry(model, *read_state(model.sites, start._state if isinstance(start, PureState) else start))
+    doubled = scaled_hamiltonian(first, centre, radius / 2)
+    batches = [moments[k : k + _TIMES_AT_ONCE] for k in range(0, len(moments), _TIMES_AT_ONCE)]
+
+    def states(now: float, vector: np.ndarray) -> Iterator[EvolvedState]:
+        energy = centre + radius / 2 * float(np.vdot(vector, doubled @ vector).real)
+        for batch in batches:
+            vectors = propagated(doubled, vector, [radius * (t - now) for t in batch], tolerance / len(batches))
+            for time in batch:
+                vector = vectors.pop(0)
+                vector *= np.exp(-1j * centre * (time - now))
+                yield EvolvedState(first.with_vector(vector), time, energy)
+            now = batch[-1]
+
+    return track(states(0.0, first.multiplet.vector), "times", len(moments))

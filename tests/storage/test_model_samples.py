@@ -1,0 +1,28 @@
+"""What format version 3 added for models. The samples are never rewritten: every later release must open them."""
+
+from pathlib import Path
+
+import pytest
+
+from sage_heisenberg import HeisenbergLattice, HeisenbergRing, UnitCell, load_result, save_result
+
+LADDER = UnitCell([(1, 0)], [(0, 0), (0, 1)], [(1, 1, (1,), 1), (2, 2, (1,), 1), (1, 2, (0,), "rung")])
+XXZ = HeisenbergRing(6).anisotropic(delta=0.5)
+RESULTS = {
+    "unit_cell": lambda: LADDER,
+    "cylinder": lambda: HeisenbergLattice("square", (3, 2), periodic=(True, False)).sector(spin=1, momentum=1),
+    "anisotropic_model": lambda: HeisenbergRing(3, site_spin=1).anisotropic("d", D=2, terms=[(1, "xy", 1, 2)]),
+    "anisotropic_sector": lambda: XXZ.sector(momentum=1),
+    "anisotropic_spectrum": lambda: XXZ.spectrum(),
+    "anisotropic_level": lambda: XXZ.spectrum()[1],
+    "anisotropic_eigenstate": lambda: XXZ.anisotropic(terms=[(1, "x", i) for i in range(1, 7)]).ground_state(),
+    "evolved_state": lambda: next(XXZ.evolve([0.5, -0.5] * 3, [1])),
+}
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_samples_open(name, tmp_path):
+    result = RESULTS[name]()
+    save_result(result, tmp_path / "result.json")
+    sample = load_result(Path(__file__).parent / "samples" / "version-3" / f"{name}.json")
+    assert sample == result == load_result(tmp_path / "result.json")
