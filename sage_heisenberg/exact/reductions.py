@@ -84,7 +84,7 @@ def finite_images(matrix: FieldMatrix, embeddings: int = 1) -> Iterator[tuple[Sp
 def integral_charpoly(matrix: FieldMatrix, radius: int) -> Any:
     """Return the characteristic polynomial of a rational or cyclotomic matrix.
 
-    The eigenvalues must be algebraic integers, with all conjugates at most ``radius`` in absolute value.
+    The eigenvalues must be algebraic integers, whose mean size is at most ``radius`` in every embedding.
     That bounds the result far more tightly than the entries do, which are all that Sage could go by.
     """
     field, size = matrix.field, fields.degree(matrix.field)

@@ -85,10 +85,11 @@ class CentralSum(Holding):
         if proper and self._transforms_terms(proper):
             return blocks | {s: DenseBlock(s, matrix) for s, matrix in blocks_of_terms(self.terms, proper).items()}
         for shape in proper:
-            blocks[shape] = ScalarBlock(shape, self.rest)
+            parts: list[Block] = [ScalarBlock(shape, self.rest)] if self.rest else []
             for chi in (chi for chi in self.weights if chi._rank(shape)):
                 matrix = character_block(chi, shape).to_field_matrix().raised(chi._field).over(self.field)
-                blocks[shape] += DenseBlock(shape, matrix).times(self.weights[chi] - self.rest)
+                parts.append(DenseBlock(shape, matrix).times(self.weights[chi] - self.rest))
+            blocks[shape] = sum(parts[1:], parts[0])
         return blocks
 
     def _transforms_terms(self, shapes: list[Shape]) -> bool:

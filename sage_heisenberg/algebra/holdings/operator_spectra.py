@@ -1,7 +1,7 @@
 """The rank, the minimal polynomial and the eigenvalues of an operator, exactly."""
 
 from collections import Counter
-from math import factorial, perm
+from math import factorial, isqrt, perm
 from typing import Any, NamedTuple
 
 from sage.rings.integer import Integer
@@ -84,23 +84,26 @@ def rank(a: Holding, letters: int | None) -> int:
     return sum(_rank(matrix) * copies for matrix, copies in summands(a, letters))
 
 
-def _factored_charpoly(a: Holding, matrix: FieldMatrix) -> Any:
+def _factored_charpoly(a: Holding, matrix: FieldMatrix, is_self_adjoint: bool) -> Any:
     if matrix.nrows() > 1 and a.is_listed() and (a.field is QQ or isinstance(a.field, fields.NumberField_cyclotomic)):
         # The eigenvalues of an integer combination of permutations are algebraic integers, below its sum of sizes.
         scale = Integer(a.terms.denominator)
-        scaled = integral_charpoly(matrix.times(scale), int(abs(a.terms.numerators).sum()))
+        matrix, radius = matrix.times(scale), int(abs(a.terms.numerators).sum())
+        if is_self_adjoint and a.field is QQ:  # their mean square is known, and is far smaller
+            radius = isqrt(int(matrix.trace_of_product(matrix)) // matrix.nrows()) + 1
+        scaled = integral_charpoly(matrix, radius)
         return [(factor(scale * scaled.parent().gen()).monic(), power) for factor, power in scaled.factor()]
     return [(factor.monic(), power) for factor, power in matrix.to_sage().charpoly().factor()]
 
 
 def eigenvalues(a: Holding, letters: int | None) -> dict[Scalar, Integer]:
-    counts: Counter = Counter()
-    for matrix, copies in track(summands(a, letters), "blocks"):
-        for factor, power in _factored_charpoly(a, matrix):
+    found, counts = summands(a, letters), Counter[Any]()
+    is_self_adjoint = arithmetic.equal(a, a.adjoint())
+    for matrix, copies in track(found, "blocks"):
+        for factor, power in _factored_charpoly(a, matrix, is_self_adjoint):
             counts[factor] += power * copies
-    are_real = any(factor.degree() > 1 for factor in counts) and arithmetic.equal(a, a.adjoint())
-    found = [(root, Integer(count)) for factor, count in counts.items() for root in _roots(factor, are_real)]
-    return dict(sorted(found, key=lambda pair: (complex(pair[0]).real, complex(pair[0]).imag)))
+    roots = [(root, Integer(count)) for factor, count in counts.items() for root in _roots(factor, is_self_adjoint)]
+    return dict(sorted(roots, key=lambda pair: (complex(pair[0]).real, complex(pair[0]).imag)))
 
 
 def _roots(factor: Any, are_real: bool) -> list[Scalar]:
@@ -113,11 +116,11 @@ def _roots(factor: Any, are_real: bool) -> list[Scalar]:
 
 def minimal_polynomial(a: Holding, letters: int | None) -> Any:
     found, exponents = summands(a, letters), Counter[Any]()
-    is_diagonalisable = bool(a.central) or arithmetic.equal(a, a.adjoint())
+    is_self_adjoint = arithmetic.equal(a, a.adjoint())
     for matrix, _ in track(found, "blocks"):
-        for factor, power in _factored_charpoly(a, matrix):
+        for factor, power in _factored_charpoly(a, matrix, is_self_adjoint):
             if exponents[factor] < power:
-                exponent = 1 if is_diagonalisable or power == 1 else _longest_chain(matrix, factor, power)
+                exponent = 1 if is_self_adjoint or power == 1 else _longest_chain(matrix, factor, power)
                 exponents[factor] = max(exponents[factor], exponent)
     polynomial = a.field["x"].one()
     for factor, exponent in exponents.items():
