@@ -17,8 +17,9 @@ JOBS = {
     "split-dihedral-10-read": Job(("algebra", "split", 10, False, True), expected=9496),
     "monomials-riemann-2": Job(("algebra", "monomials", None), expected=140),
     "monomials-riemann-derivative": Job(("algebra", "monomials", [[1, 3, 5], [2, 4]]), expected=1260),
-    "shuffle-8": Job(("algebra", "shuffle", 8)),
-    "shuffle-9": Job(("algebra", "shuffle", 9)),
+    # Counts of distinct eigenvalues, from the blocks in floating point.
+    "shuffle-8": Job(("algebra", "shuffle", 8), expected=44),
+    "shuffle-9": Job(("algebra", "shuffle", 9), expected=62),
     "act-symmetric-16": Job(("algebra", "projected_array", 16, 2, "symmetric", False)),
     "act-dihedral-10-exact": Job(("algebra", "projected_array", 10, 3, "dihedral", True)),
     "product-6": Job(("algebra", "dense_product", False), ("algebra", "dense_product", True)),
