@@ -4,8 +4,9 @@ Sage's cyclotomic matrices take microseconds per entry to scale, slice or conjug
 matrices do the same work inside FLINT.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from itertools import islice
 from math import lcm
 from typing import Any
 
@@ -222,6 +223,14 @@ class FieldMatrix:
         rows = list(range(self.nrows()) if rows is None else rows)
         columns = list(range(self.ncols()) if columns is None else columns)
         return FieldMatrix(self.field, (part.matrix_from_rows_and_columns(rows, columns) for part in self.parts))
+
+
+def with_entries(
+    matrices: Mapping[Any, FieldMatrix], field: Field, entries: Iterable[Scalar]
+) -> dict[Any, FieldMatrix]:
+    """Return matrices of the same sizes, filled one after the other with these entries."""
+    supply, sizes = iter(entries), {key: (matrix.nrows(), matrix.ncols()) for key, matrix in matrices.items()}
+    return {key: FieldMatrix.from_entries(field, m, n, list(islice(supply, m * n))) for key, (m, n) in sizes.items()}
 
 
 def _times(matrix: Matrix, scalar: Scalar) -> Matrix:

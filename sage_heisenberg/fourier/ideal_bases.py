@@ -10,7 +10,7 @@ import numpy as np
 
 from ..exact import fields
 from ..exact.long_matrices import LongMatrix
-from ..exact.matrices import FieldMatrix
+from ..exact.matrices import FieldMatrix, with_entries
 from ..exact.reductions import split_primes
 from ..kernels.arithmetic.echelon import echelon, product
 from ..kernels.arithmetic.modular import DENSE_PRIMES, largest, reduce, residues
@@ -26,7 +26,9 @@ Columns = Mapping[Shape, FieldMatrix]  # independent, and over one field
 
 def first_independent(columns: Columns) -> np.ndarray:
     """Return the members as rows of images. They are found modulo primes, until two agree."""
-    columns = _over_number_field(columns)
+    if fields.is_algebraic(next(iter(columns.values())).field):
+        number_field, entries, _ = fields.number_field_of([x for c in columns.values() for x in c.entries()])
+        columns = with_entries(columns, number_field, entries)
     field, size = next(iter(columns.values())).field, sum(c.nrows() * c.ncols() for c in columns.values())
     numerators = {shape: LongMatrix.of(matrix) for shape, matrix in columns.items()}
     results: list[np.ndarray] = []
@@ -37,17 +39,6 @@ def first_independent(columns: Columns) -> np.ndarray:
         if len(found) == size and any(np.array_equal(found, earlier) for earlier in results):
             return found
         results.append(found)
-
-
-def _over_number_field(columns: Columns) -> Columns:
-    if not fields.is_algebraic(next(iter(columns.values())).field):
-        return columns
-    field, entries, _ = fields.number_field_of([x for matrix in columns.values() for x in matrix.entries()])
-    supply = iter(entries)
-    return {
-        shape: FieldMatrix.from_entries(field, c.nrows(), c.ncols(), [next(supply) for _ in c.entries()])
-        for shape, c in columns.items()
-    }
 
 
 def _by_cosets(columns: Mapping[Shape, np.ndarray], prime: int) -> np.ndarray:

@@ -1,7 +1,7 @@
 """The Fourier transform between sums of permutations and seminormal blocks, over any field."""
 
 from collections.abc import Iterator, Mapping
-from itertools import accumulate, islice, pairwise
+from itertools import accumulate, pairwise
 from math import factorial, prod
 
 import numpy as np
@@ -10,7 +10,7 @@ from sage.rings.rational_field import QQ
 from ..exact import fields
 from ..exact.fields import Field
 from ..exact.long_matrices import LongMatrix
-from ..exact.matrices import FieldMatrix
+from ..exact.matrices import FieldMatrix, with_entries
 from ..exact.reductions import split_primes
 from ..groups.characters import Character
 from ..groups.conjugacy import conjugacy_classes
@@ -46,10 +46,7 @@ def transform(terms: Terms, shapes: list[Shape]) -> dict[Shape, FieldMatrix]:
     if fields.is_algebraic(field):
         number_field, values, back = fields.number_field_of(terms.values())
         blocks = transform(Terms(number_field, terms.images, *fields.coordinates(number_field, values)), shapes)
-        return {
-            shape: FieldMatrix.from_entries(field, dimension(shape), dimension(shape), list(map(back, b.entries())))
-            for shape, b in blocks.items()
-        }
+        return with_entries(blocks, field, (back(x) for block in blocks.values() for x in block.entries()))
     integers = integer_transform(terms.images, terms.numerators, shapes)
     return {
         shape: FieldMatrix.from_coordinates(field, numerators, denominator * terms.denominator)
@@ -71,11 +68,7 @@ def inverse_transform(degree: int, field: Field, blocks: Mapping[Shape, FieldMat
         values = list(map(field, (array.view(complex) if field is fields.CDF else array)[:, 0].tolist()))
     else:
         number_field, entries, back = fields.number_field_of([x for b in blocks.values() for x in b.entries()])
-        supply = iter(entries)
-        moved = {
-            s: FieldMatrix.from_entries(number_field, b.nrows(), b.ncols(), list(islice(supply, b.nrows() ** 2)))
-            for s, b in blocks.items()
-        }
+        moved = with_entries(blocks, number_field, entries)
         values = [field(back(value)) for value in inverse_transform(degree, number_field, moved).dense_values()]
     return Terms.from_dense(field, degree, *fields.coordinates(field, values))
 

@@ -94,6 +94,7 @@ def test_few_moved_sites_need_no_blocks(N):
     swap, cycle = B((3, 11)), B((1, 3, 4, 7, 8, 10, 12))
     assert ~(2 + swap) == (2 - swap) / 3 and not (1 + swap).is_unit() and ~(2.0 + swap) * (2 + swap) == 1
     assert ~(2 - cycle) == sum(2 ** (6 - k) * cycle**k for k in range(7)) / 127
+    assert ((1 - cycle) * B).dimension() == B.dimension() * 6 / 7
 
 
 @pytest.mark.parametrize("N", [14, 100])

@@ -2,7 +2,6 @@
 
 import operator
 from collections.abc import Callable
-from itertools import islice
 from math import factorial, inf, isqrt
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 from ...exact import fields
 from ...exact.elimination import skeleton, solve
 from ...exact.fields import Scalar
-from ...exact.matrices import FieldMatrix
+from ...exact.matrices import FieldMatrix, with_entries
 from ...fourier.forms import to_form
 from ...fourier.terms import Terms
 from ...groups.finite_groups import named_group
@@ -139,12 +138,10 @@ def substituted(a: Holding, *arguments: Any, **named: Any) -> Holding:
     if a.is_listed():
         field, values = fields.substituted([a.field.one(), *a.terms.values()], *arguments, **named)
         return TermSum(Terms(field, a.terms.images, *fields.coordinates(field, values[1:])))
-    blocks = a.all_blocks()
-    entries = [entry for block in blocks.values() for entry in block.dense().entries()]
+    blocks = {shape: block.dense() for shape, block in a.all_blocks().items()}
+    entries = [entry for matrix in blocks.values() for entry in matrix.entries()]
     field, values = fields.substituted([a.field.one(), *entries], *arguments, **named)
-    supply, sizes = iter(values[1:]), {shape: dimension(shape) for shape in blocks}
-    matrices = (FieldMatrix.from_entries(field, d, d, list(islice(supply, d * d))) for d in sizes.values())
-    return BlockSum(a.degree, field, map(DenseBlock, sizes, matrices))
+    return BlockSum(a.degree, field, map(DenseBlock, blocks, with_entries(blocks, field, values[1:]).values()))
 
 
 def vanishes_on_spins(a: Holding, letters: int, beside: Holding) -> bool:

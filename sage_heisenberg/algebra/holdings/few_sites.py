@@ -15,22 +15,25 @@ _SOME_SITES, _MANY_SITES = 8, 11  # one of 8! terms still beats the blocks of 11
 _SMALL_ORDER = 720
 
 
-def on_moved_sites(operators: Sequence[Holding]) -> tuple[np.ndarray, list[Holding]] | None:
-    """Return the sites that some short sums move, and the sums on those sites alone, if that is a gain."""
+def on_moved_sites(operators: Sequence[Holding], at_once: bool = False) -> tuple[np.ndarray, list[Holding]] | None:
+    """Return the sites that some short sums move, and the sums on those sites alone, if that is a gain.
+
+    A caller that has other ways than all blocks asks only for what can be done ``at_once``.
+    """
     degree = operators[0].degree
     if degree <= _FEW_SITES or not all(a.is_short(ENCODED_TERM) for a in operators):
         return None
     terms = [a.terms for a in operators]
     sites = np.flatnonzero((np.concatenate([t.images for t in terms]) != np.arange(degree)).any(axis=0))
-    if not 0 < len(sites) <= (_SOME_SITES if degree >= _MANY_SITES else _FEW_SITES):
+    if not 0 < len(sites) <= (_SOME_SITES if degree >= _MANY_SITES and not at_once else _FEW_SITES):
         return None
     local = (Terms(t.field, np.searchsorted(sites, t.images[:, sites]), t.numerators, t.denominator) for t in terms)
     return sites, list(map(TermSum, local))
 
 
-def by_moved_sites(operation: Callable[..., Holding], *operators: Holding) -> Holding | None:
+def by_moved_sites(operation: Callable[..., Holding], *operators: Holding, at_once: bool = False) -> Holding | None:
     """Apply an operation in the ring of the sites that move, if they are few."""
-    if found := on_moved_sites(operators):
+    if found := on_moved_sites(operators, at_once):
         return operation(*found[1]).placed(found[0], operators[0].degree)
     return None
 

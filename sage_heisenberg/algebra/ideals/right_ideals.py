@@ -21,7 +21,7 @@ from ..holdings import arithmetic
 from ..holdings.blocks import Block, ScalarBlock, ThinBlock
 from ..holdings.few_sites import by_moved_sites
 from ..holdings.holding import BlockSum, Holding, TermSum, scalar_sum
-from ..idempotents.generators import central_meet, evident_generator, ideal_generator
+from ..idempotents.generators import central_meet, evident_generator, ideal_generator, weyl_idempotent
 
 Span = FieldMatrix | None  # independent columns, or None for the whole space
 Spans = Mapping[Shape, Span]  # of the shapes that occur
@@ -46,7 +46,7 @@ class RightIdeal:
 
     @cached_property
     def evident(self) -> Holding | None:
-        return evident_generator(self.spanning)
+        return evident_generator(self.spanning) or by_moved_sites(weyl_idempotent, *self.spanning)
 
     @cached_property
     def spans(self) -> Spans:

@@ -38,7 +38,7 @@ def ideal_generator(a: Holding, side: str, orthogonal: bool) -> Holding:
     if found := a if a.is_projection else _central_generator([a]):
         return found
     # The star exchanges left and right ideals.
-    if orthogonal and (found := by_moved_sites(_weyl_idempotent, a.star() if left else a)):
+    if orthogonal and (found := by_moved_sites(weyl_idempotent, a.star() if left else a)):
         return found.star() if left else found
     mirror: Callable[[Block], Block] = (lambda block: block.star()) if left else (lambda block: block)
     return BlockSum(a.degree, a.field, (mirror(projection(mirror(b), orthogonal)) for b in a.all_blocks().values()))
@@ -48,7 +48,7 @@ def evident_generator(spanning: Sequence[Holding]) -> Holding | None:
     """Return an idempotent that generates the same right ideal as these operators, if one is found without blocks."""
     if len(spanning) == 1 and spanning[0].is_projection:
         return spanning[0]
-    found = _central_generator(spanning) or by_moved_sites(_weyl_idempotent, *spanning)
+    found = _central_generator(spanning) or by_moved_sites(weyl_idempotent, *spanning, at_once=True)
     return found or (_normalised(spanning[0]) if len(spanning) == 1 else None)
 
 
@@ -67,7 +67,7 @@ def _central_generator(spanning: Sequence[Holding]) -> Holding | None:
     return found
 
 
-def _weyl_idempotent(*spanning: Holding) -> Holding:
+def weyl_idempotent(*spanning: Holding) -> Holding:
     """Each a a† has the right ideal of a, and nothing cancels in a sum of such squares."""
     squares = (arithmetic.multiply(a, a.adjoint()) for a in spanning)
     return ideal_generator(reduce(arithmetic.add, squares), "right", orthogonal=True)
