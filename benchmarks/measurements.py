@@ -94,8 +94,8 @@ class _QuSpinSector:
     def add_product(self, source, target, scratch):
         self.matrix.dot(source, out=target, overwrite_out=False, a=1 / self.model.unit, check=False)
 
-    def confined(self, vector):
-        return vector
+    def random_vector(self, generator):
+        return generator.standard_normal(self.length * np.dtype(self.dtype).itemsize // 8).view(self.dtype)
 
     def require_solve(self, *job):
         pass

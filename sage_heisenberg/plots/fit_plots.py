@@ -1,22 +1,29 @@
 """A fit over its data."""
 
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..magnets.measurements.curve_models import CurveModel
+from ..magnets.measurements.curve_models import Points
+from ..magnets.measurements.sweeps import Sweep, sweeps_of
 from ..magnets.models.fits import Fit
 from ..magnets.readers.curves import Curve
 from ..runtime.arguments import brief
 from .figures import PathLike, finish, new_figure
 from .thermal_plots import LAB_LABELS
 
-_MOST_SERIES = 10  # with more, the other variable drifts from point to point
+_ACROSS = 3  # panels in a row
+_MOST_LABELS = 10
+_STEPS = 40  # of a line, both even and in a constant ratio
 
 
 def plot_fit(fit: Fit, path: PathLike | None = None) -> Any:
     """
-    Return a figure of a fit over its data, with the residuals below, and save it to ``path`` if given.
+    Return a figure of a fit over its data, and save it to ``path`` if given.
+
+    Each curve has a panel with its residuals below, or two if it sweeps both the temperature and the field.
 
     EXAMPLES::
 
@@ -26,29 +33,55 @@ def plot_fit(fit: Fit, path: PathLike | None = None) -> Any:
     """
     if not isinstance(fit, Fit):
         raise TypeError(f"expected the result of fit_couplings, not {brief(fit)}")
-    model, curve, unit, fixed, impurity_spin = fit._setting
-    predictor, T, B = CurveModel(model, unit, impurity_spin), curve.temperatures, curve.fields
-    by_field = len(set(B.round(2))) > len(set(T.round(1)))
-    x, other, series = (B, T, T.round(1)) if by_field else (T, B, B.round(2))
-    drifts = len(set(series)) > _MOST_SERIES
-    figure = new_figure(6, 4.6)
-    above, below = figure.subplots(2, 1, sharex=True, height_ratios=[3, 1])
-    for value in np.unique(series)[: 1 if drifts else None]:
-        rows = np.flatnonzero((series == value) | drifts)
-        rows = rows[np.argsort(x[rows])]
-        fine = np.union1d(x[rows], np.linspace(x[rows[0]], x[rows[-1]], 300))
-        conditions = fine, np.interp(fine, x[rows], other[rows])
-        smooth = Curve(curve.quantity, conditions[by_field], conditions[not by_field], fine, None)
-        (line,) = above.plot(fine, predictor.evaluate(smooth, fixed | fit.values)[0])
-        style = {"fmt": "o", "markersize": 4, "markerfacecolor": "none", "color": line.get_color()}
-        errors, label = None if curve.errors is None else curve.errors[rows], f"{value:g} {'K' if by_field else 'T'}"
-        above.errorbar(x[rows], curve.values[rows], errors, label=label, **style)
-        below.errorbar(x[rows], fit.residuals[rows], errors, **style)
-    if len(set(series)) > 1 and not drifts:
-        above.legend()
-    below.axhline(0, color="grey", linewidth=0.8)
-    above.set(ylabel=LAB_LABELS[curve.quantity])
-    below.set(xlabel="B (T)" if by_field else "T (K)", ylabel="data − fit")
-    values = ", ".join(f"{name} = {value:.4g} ± {fit.errors[name]:.2g}" for name, value in fit.values.items())
-    figure.suptitle(f"{values} (couplings in {unit})", fontsize="medium", wrap=True)
+    panels = []
+    for curve, residuals in zip(fit.curves, fit.curve_residuals):
+        sweeps = sweeps_of(curve)
+        kinds = [[sweep for sweep in sweeps if sweep.of_field == of_field] for of_field in (False, True)]
+        panels += [(curve, residuals, kind) for kind in kinds if kind]
+    lines = [_line(curve, sweep) for curve, _, sweeps in panels for sweep in sweeps]
+    predictor, points = fit._setting.predictor(), Points.of(lines)
+    predictor.refine(points, fit.values)
+    heights = np.split(predictor.evaluate(points, fit.values)[0], np.cumsum([len(line) for line in lines])[:-1])
+    drawn = iter([replace(line, values=values) for line, values in zip(lines, heights)])
+    across, down = min(len(panels), _ACROSS), -(-len(panels) // _ACROSS)
+    figure = new_figure(1.5 + 4.5 * across, 4.6 * down)
+    grid = figure.add_gridspec(2 * down, across, height_ratios=[3, 1] * down)
+    for number, (curve, residuals, sweeps) in enumerate(panels):
+        row, column = divmod(number, across)
+        above = figure.add_subplot(grid[2 * row, column])
+        below = figure.add_subplot(grid[2 * row + 1, column], sharex=above)
+        for sweep in sweeps:
+            _draw(above, below, curve, residuals, sweep, next(drawn))
+        if len(sweeps) <= _MOST_LABELS and curve.has_field and sweeps[0].held is not None:
+            above.legend(fontsize="small")
+        above.tick_params(labelbottom=False)
+        above.set_ylabel(LAB_LABELS[curve.quantity])
+        above.set_title(Path(curve.source).name, fontsize="small", parse_math=False)
+        below.axhline(0, color="grey", linewidth=0.8)
+        below.set(xlabel="B (T)" if sweeps[0].of_field else "T (K)", ylabel="data − fit")
+    values = [f"{name} = {x:.4g} ± {fit.errors[name]:.2g} {fit.units[name] or ''}" for name, x in fit.values.items()]
+    doubt = "\nThis fit is doubtful: see its notes" if fit.notes else ""
+    figure.suptitle(", ".join(map(str.strip, values)) + doubt, fontsize="medium", wrap=True)
     return finish(figure, path)
+
+
+def _line(curve: Curve, sweep: Sweep) -> Curve:
+    """Return the conditions along which to draw the model. Low temperatures need the finest steps."""
+    swept, other = (curve.fields, curve.temperatures) if sweep.of_field else (curve.temperatures, curve.fields)
+    x = swept[sweep.rows]
+    fine = np.linspace(x[0], x[-1], _STEPS)
+    if not sweep.of_field:
+        fine = np.union1d(fine, np.geomspace(x[0], x[-1], 4 * _STEPS))
+    held = np.interp(fine, x, other[sweep.rows]) if sweep.held is None else np.full(len(fine), sweep.held)
+    temperatures, fields = (held, fine) if sweep.of_field else (fine, held)
+    return Curve(curve.quantity, temperatures, fields, np.zeros(len(fine)), None)
+
+
+def _draw(above: Any, below: Any, curve: Curve, residuals: np.ndarray, sweep: Sweep, line: Curve) -> None:
+    x, fine = (c.fields if sweep.of_field else c.temperatures for c in (curve, line))
+    (drawn,), rows = above.plot(fine, line.values), sweep.rows
+    style = {"fmt": "o", "markersize": 4, "markerfacecolor": "none", "color": drawn.get_color()}
+    label = None if sweep.held is None else f"{sweep.held:.3g} {'K' if sweep.of_field else 'T'}"
+    errors = None if curve.errors is None else curve.errors[rows]
+    above.errorbar(x[rows], curve.values[rows], errors, label=label, **style)
+    below.errorbar(x[rows], residuals[rows], errors, **style)

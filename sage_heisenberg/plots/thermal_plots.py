@@ -1,10 +1,10 @@
-"""Thermodynamic quantities against temperature."""
+"""Thermodynamic quantities against the temperature or the field."""
 
 from typing import Any
 
 import numpy as np
 
-from ..magnets.measurements.ensembles import quantity_names
+from ..magnets.measurements.ensembles import quantities_of, read_conditions
 from ..magnets.models.laboratory import Laboratory, lab_quantity_names
 from ..magnets.models.spectra import Spectrum
 from ..magnets.models.thermodynamics import Thermodynamics
@@ -24,38 +24,57 @@ def plot_thermodynamics(
     path: PathLike | None = None,
     temperatures: Any = None,
     field: Any = 0,
+    direction: Any = None,
 ) -> Any:
     """
     Return a figure of the thermodynamic quantities, and save it to ``path`` if given.
 
     It takes a whole spectrum or :meth:`HeisenbergModel.thermodynamics`, drawn per site up to three times the largest
-    coupling; or laboratory units, drawn up to 300 K. Sampled curves have a band of one standard error.
+    coupling; or laboratory units, drawn up to 300 K. Curves that are not exact have a band of one error.
+
+    The ``field`` may be a list. The longer of it and the ``temperatures`` runs along the axis, and the other has a line
+    for each value. In laboratory units, a ``direction`` asks for a crystal.
 
     EXAMPLES::
 
         sage: [axes.get_ylabel() for axes in plot_thermodynamics(HeisenbergRing(6).spectrum()).axes]
         ['energy', 'specific heat', 'entropy', 'susceptibility']
+        sage: plot_thermodynamics(HeisenbergRing(4).in_lab_units("K"), None, [2, 5], [0..7]).axes[0].get_xlabel()
+        'B (T)'
     """
+    fields, crystal = read_conditions(0, field)[1].ravel(), {} if direction is None else {"direction": direction}
     if isinstance(spectrum, Laboratory):
-        names = lab_quantity_names(field)
-        labels, axis, default = [LAB_LABELS[name] for name in names], "T (K)", np.geomspace(1, 300, 300)
-        title, sites = f"g = {spectrum.g:g}, B = {float(field):g} T", 1
+        names, default, sites = lab_quantity_names(fields.any()), np.geomspace(1, 300, 300), 1
+        labels, axis_labels = [LAB_LABELS[name] for name in names], ("T (K)", "B (T)")
+        title, captions = f"g = {spectrum._g}" + f", along {direction}" * bool(crystal), ("B = {:g} T", "T = {:g} K")
     elif isinstance(spectrum, Spectrum | Thermodynamics):
+        if crystal:
+            raise ValueError("a direction needs laboratory units; draw model.in_lab_units(unit)")
         model = spectrum._hamiltonian
-        names, default = quantity_names(model.letters, field), np.linspace(0.02, 3, 300) * model_scale(spectrum)
-        labels, axis = [name.replace("_", " ") for name in names], "temperature"
-        title, sites = f"Per site, on {model.degree} sites", model.degree
+        names, default = quantities_of(model.sites, fields.any()), np.linspace(0.02, 3, 300) * model_scale(spectrum)
+        labels, axis_labels = [name.replace("_", " ") for name in names], ("temperature", "field")
+        title, captions, sites = f"Per site, on {model.degree} sites", ("h = {:g}", "T = {:g}"), model.degree
     else:
         raise TypeError(f"expected the result of model.spectrum() or model.thermodynamics(), not {brief(spectrum)}")
-    temperatures = default if temperatures is None else temperatures
+    T = default if temperatures is None else read_conditions(temperatures, 0)[0].ravel()
+    by_field = len(fields) > len(T)
+    x, held = (fields, T) if by_field else (T, fields)
+    grid = (T[:, None], fields) if by_field else (T, fields[:, None])
     figure = new_figure(2.9 * len(names), 2.9)
     for axes, name, label in zip(figure.subplots(1, len(names)), names, labels):
-        values, T = getattr(spectrum, name)(temperatures, field) / sites, np.array(temperatures, float)
-        axes.plot(T, values)
-        errors = 0 if isinstance(spectrum, Spectrum) else spectrum.error(name, T, field) / sites
-        if np.any(errors):
-            axes.fill_between(T, values - errors, values + errors, alpha=0.3, linewidth=0)
-        axes.set(xlabel=axis, ylabel=label)
+        values = getattr(spectrum, name)(*grid, **crystal) / sites
+        errors = (
+            np.zeros_like(values) if isinstance(spectrum, Spectrum) else spectrum.error(name, *grid, **crystal) / sites
+        )
+        for line, band, value in zip(values, errors, held):
+            (drawn,) = axes.plot(x, line, label=captions[by_field].format(value))
+            if band.any():
+                axes.fill_between(x, line - band, line + band, alpha=0.3, linewidth=0, color=drawn.get_color())
+        axes.set(xlabel=axis_labels[by_field], ylabel=label)
+    if len(held) > 1:
+        figure.axes[-1].legend(fontsize="small")
+    elif held[0] or isinstance(spectrum, Laboratory):
+        title += ", " + captions[by_field].format(held[0])
     figure.suptitle(title)
     return finish(figure, path)
 

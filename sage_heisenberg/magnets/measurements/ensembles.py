@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...runtime.arguments import brief
+from ..hamiltonians.sites import Sites
 from ..solvers.sampling import Trace
 
 QUANTITIES = ("energy", "specific_heat", "entropy", "magnetisation", "susceptibility")
@@ -170,3 +171,9 @@ def quantity_names(letters: int, field: Any) -> list[str]:
     """Return the quantities that exist and do not vanish."""
     magnetic = ["susceptibility", *["magnetisation"] * bool(field)]
     return [*QUANTITIES[:3], *(magnetic if letters == 2 else [])]
+
+
+def quantities_of(sites: Sites, field: Any) -> list[str]:
+    """Return the quantities that exist and do not vanish."""
+    magnetic = ["susceptibility", *["magnetisation"] * bool(field)]
+    return [*QUANTITIES[:3], *(magnetic if sites.has_sz else [])]

@@ -1,38 +1,50 @@
-"""Couplings from a measured curve."""
+"""Couplings from measured curves."""
 
-import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from sage.structure.sage_object import SageObject
 
-from ...runtime.arguments import brief, counted, read_integer
+from ...runtime.arguments import brief, counted, read_integer, warn
 from ...runtime.stored import Stored
 from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.sites import Spin, read_half_integer
 from ..measurements.constants import read_energy_unit, read_g, read_real
 from ..measurements.curve_models import EXTRAS, CurveModel
+from ..measurements.fit_doubts import doubts_about
+from ..measurements.g_factors import GFactors, read_g_factors
 from ..measurements.least_squares import Outcome, Problem
-from ..readers.curves import Curve, CurveLike, read_curve
+from ..readers.curves import Curve, CurveLike, read_curves
 from .heisenberg import HeisenbergModel
+
+_UNITS = {"tip": "cm3/mol", "theta": "K"}
 
 
 class Setting(NamedTuple):
     model: Hamiltonian
-    curve: Curve
+    curves: list[Curve]
     unit: str
-    fixed: dict[str, float]
+    g: GFactors
+    fixed: dict[str, float]  # each of the extras, unless the start names it too
     impurity_spin: float | None
+
+    @property
+    def curve(self) -> Curve:
+        return self.curves[0]
+
+    def predictor(self) -> CurveModel:
+        return CurveModel(self.model, self.unit, self.g, self.fixed, self.impurity_spin)
 
 
 class Fit(SageObject, Stored):
     """
     The result of :func:`fit_couplings`.
 
-    ``values`` and their standard ``errors`` are dictionaries. ``residuals`` are the data less the fit, and
-    ``residual`` is their root mean square. ``alternatives`` lists other values that fit equally well,
-    ``undetermined`` the names that the data leave open, and ``notes`` says both in words.
+    ``values``, their standard ``errors`` and their ``units`` are dictionaries. ``curve_residuals`` are the data less
+    the fit, for each of the ``curves``; ``residuals`` has them in one row, and ``residual`` is their root mean square.
+    ``alternatives`` lists other values that fit equally well, and ``undetermined`` the names that the data leave open.
+    ``notes`` says both in words, and any other reason to doubt the fit.
 
     EXAMPLES::
 
@@ -41,11 +53,15 @@ class Fit(SageObject, Stored):
         (97, [])
     """
 
-    def __init__(self, setting: Setting, outcome: Outcome) -> None:
+    def __init__(self, setting: Setting, outcome: Outcome, doubts: list[str]) -> None:
+        self._doubts, self.curves = doubts, setting.curves
         self._setting, self._outcome, self.unit = setting, outcome, setting.unit
         self.values, self.errors, self.alternatives, self.undetermined, self.residuals = outcome
         self.residual = float(np.sqrt(np.mean(self.residuals**2)))
-        self.notes = [f"the data do not determine {name}" for name in self.undetermined]
+        self.curve_residuals = np.split(self.residuals, np.cumsum([len(curve) for curve in self.curves])[:-1])
+        units = _UNITS | dict.fromkeys(setting.model.parameters, self.unit)
+        self.units = {name: units.get(name) for name in self.values}
+        self.notes = [*doubts, *(f"the data do not determine {name}" for name in self.undetermined)]
         for values in self.alternatives:
             self.notes.append(", ".join(f"{name} = {x:.4g}" for name, x in values.items()) + " fit equally well")
 
@@ -75,30 +91,51 @@ class Fit(SageObject, Stored):
         return HeisenbergModel._of(model).subs({name: self.values[name] for name in model.parameters})
 
 
-def _read_start(model: Hamiltonian, start: Any) -> dict[str, float]:
-    """Return the free parameters, with the couplings first."""
+def _read_start(start: Any) -> dict[str, float]:
     if not isinstance(start, Mapping):
         raise TypeError(f"start must be a dictionary, such as {{'J1': -10}}, not {brief(start)}")
-    given, couplings = {str(name): read_real(x, f"the start of {name}") for name, x in start.items()}, model.parameters
-    if taken := [name for name in couplings if name in EXTRAS]:
+    return {str(name): read_real(x, f"the start of {name}") for name, x in start.items()}
+
+
+def _in_order(model: Hamiltonian, g: GFactors, given: dict[str, float]) -> dict[str, float]:
+    """Return the free parameters, with the couplings first."""
+    couplings = model.parameters
+    if taken := [name for name in couplings if name in (*g.names, "tip", "impurity")]:
         raise ValueError(f"a fit has a parameter {taken[0]!r} of its own; give that coupling another name")
+    if taken := [name for name in g.names if name in EXTRAS]:
+        raise ValueError(f"a fit has a parameter {taken[0]!r} of its own; give that g another name")
     known = f"the model's couplings are {', '.join(couplings)}" if couplings else "the model's couplings have no names"
-    if unknown := [name for name in given if name not in (*couplings, *EXTRAS)]:
-        raise ValueError(f"the start {unknown[0]!r} names no coupling, nor one of {', '.join(EXTRAS)}; {known}")
+    others = [*(g.names or ["g"] * bool(g.common)), *EXTRAS]
+    if unknown := [name for name in given if name not in (*couplings, *others)]:
+        raise ValueError(f"the start {unknown[0]!r} names no coupling, nor one of {', '.join(others)}; {known}")
     if not given:
         raise ValueError(f"the start names no coupling; {known}")
     if missing := [name for name in couplings if name not in given]:
         raise ValueError(f"the start names no coupling {missing[0]}; give it a start, or fix it with subs or --set")
-    return {name: given[name] for name in (*couplings, *EXTRAS) if name in given}
+    for name in g.names:
+        if name not in given:
+            raise ValueError(f"the g named {name} has no start; give it one, or a number in its place")
+        read_g(given[name])
+    return {name: given[name] for name in (*couplings, *others) if name in given}
+
+
+def _read_extras(given: dict[str, Any], curves: list[Curve]) -> dict[str, float]:
+    extras, coldest = {name: read_real(given[name], name) for name in EXTRAS}, min(c.temperatures.min() for c in curves)
+    if not 0 <= extras["impurity"] <= 1:
+        raise ValueError(f"the impurity is a fraction from 0 to 1, not {extras['impurity']:g}")
+    if extras["theta"] >= coldest:
+        raise ValueError(f"theta must lie below the lowest temperature, {coldest:g} K, but is {extras['theta']:g} K")
+    return extras
 
 
 def fit_couplings(
     model: HeisenbergModel,
-    data: CurveLike,
+    data: CurveLike | Sequence[CurveLike],
     start: Mapping[Any, Any],
     unit: str = "cm-1",
     g: Any = 2,
     *,
+    theta: Any = 0,
     tip: Any = 0,
     impurity: Any = 0,
     impurity_spin: Spin | None = None,
@@ -106,15 +143,20 @@ def fit_couplings(
     max_evaluations: Any = 300,
 ) -> Fit:
     """
-    Return the values of a model's named couplings that fit a measured curve best, and warn if they are not unique.
+    Return the named values of a model that fit measured curves of a powder best, and warn if they are doubtful.
+
+    Points weigh by their errors. A curve that has none weighs by its own scatter about the fit.
 
     INPUT:
 
-    - ``data`` -- χT or χ against T, or M against B and T: a file, a dictionary of columns, or a pair (T, χT)
-    - ``start`` -- a first value for each coupling; ``"g"``, ``"tip"`` and ``"impurity"`` are fitted if named here
-    - ``unit`` -- of the couplings: ``"cm-1"``, ``"K"`` or ``"meV"``
-    - ``g``, ``tip``, ``impurity`` -- the fixed values of g, of a temperature-independent susceptibility in cm³/mol,
-      and of the fraction of clusters whose spins are uncoupled, or are replaced by one ``impurity_spin``
+    - ``data`` -- χT or χ against T, or M against B and T: a :class:`Curve` or what :func:`read_curve` takes, or a list
+      of these
+    - ``start`` -- a first value for each name in the model and in ``g``; a common ``"g"``, ``"theta"``, ``"tip"`` and
+      ``"impurity"`` are fitted if named here
+    - ``unit`` -- of the couplings: ``"cm-1"``, ``"K"``, ``"meV"`` or ``"MHz"``
+    - ``g`` -- one value, or for each ion one or three; any of them may be a name
+    - ``theta``, ``tip``, ``impurity`` -- the fixed values of a Weiss temperature in kelvin, of a constant
+      susceptibility in cm³/mol, and of the fraction of clusters whose spins are free, or are one ``impurity_spin``
     - ``starts`` -- the number of starts: the given one, and others of about its size
     - ``max_evaluations`` -- for each start; :class:`ConvergenceError` is raised if the best needs more
 
@@ -129,21 +171,24 @@ def fit_couplings(
         raise TypeError(f"expected a model with named couplings, not {brief(model)}")
     if model._hamiltonian.letters != 2:
         raise ValueError("a magnetic curve needs spins, that is, two letters (K = 2)")
-    unit, free, curve = read_energy_unit(unit), _read_start(model._hamiltonian, start), read_curve(data)
-    fixed = {"g": read_g(free.get("g", g)), "tip": read_real(tip, "tip")}
-    fixed["impurity"] = read_real(free.get("impurity", impurity), "impurity")
-    if not 0 <= fixed["impurity"] <= 1:
-        raise ValueError(f"the impurity is a fraction from 0 to 1, not {fixed['impurity']:g}")
+    hamiltonian, unit, given = model._hamiltonian, read_energy_unit(unit), _read_start(start)
+    factors = read_g_factors(g, hamiltonian.degree, allow_names=True)
+    if "g" in given and isinstance(factors.common, float):
+        factors = read_g_factors("g", hamiltonian.degree, allow_names=True)
+    free, curves = _in_order(hamiltonian, factors, given), read_curves(data)
+    started = {name: value for name, value in free.items() if name not in hamiltonian.parameters}
+    fixed = _read_extras({"theta": theta, "tip": tip, "impurity": impurity} | started, curves)
     spin = None if impurity_spin is None else read_half_integer(impurity_spin, "impurity_spin") / 2
     if spin is not None and spin < 0:
         raise ValueError(f"impurity_spin must not be negative, not {impurity_spin}")
-    if len(curve.values) < len(free):
-        raise ValueError(
-            f"there are fewer points than parameters: {counted(len(curve.values), 'point')} for {len(free)}"
-        )
+    if (points := sum(map(len, curves))) < len(free):
+        raise ValueError(f"there are fewer points than parameters: {counted(points, 'point')} for {len(free)}")
     limits = read_integer(starts, "starts", least=1), read_integer(max_evaluations, "max_evaluations", least=1)
-    outcome = Problem(CurveModel(model._hamiltonian, unit, spin), curve, free, fixed).solve(*limits)
-    fit = Fit(Setting(model._hamiltonian, curve, unit, fixed, spin), outcome)
+    setting = Setting(hamiltonian, curves, unit, factors, fixed, spin)
+    predictor = setting.predictor()
+    problem = Problem(predictor, curves, free)
+    outcome = problem.solve(*limits)
+    fit = Fit(setting, outcome, doubts_about(predictor, curves, outcome.values, outcome.residuals, problem.sigmas))
     if fit.notes:
-        warnings.warn("; ".join(fit.notes), stacklevel=2)
+        warn("; ".join(fit.notes))
     return fit

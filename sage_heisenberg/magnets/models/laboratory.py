@@ -1,18 +1,22 @@
 """Thermodynamics in the units of a magnetometer and a calorimeter."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from sage.structure.sage_object import SageObject
 
-from ...runtime.arguments import read_choice
+from ...runtime.arguments import brief, counted, read_choice, warn
 from ...runtime.stored import Stored
 from ..measurements import constants
 from ..measurements.ensembles import read_conditions
+from ..measurements.g_factors import read_g_factors
+from ..measurements.molecules import Estimate, Molecule
 from .quantities import ThermalQuantities
 
 LAB_UNITS = {"chi_T": "cm3 K/mol", "magnetisation": "muB", "heat_capacity": "J/(mol K)"}
 _LINEAR = 1e-7  # below this Zeeman splitting beside the temperature, M/B is the susceptibility to all digits
+_ROUGH = 0.01  # beside the largest value: a larger error of the low levels does not wait to be asked for
 
 
 def lab_quantity_names(field: Any) -> list[str]:
@@ -20,25 +24,53 @@ def lab_quantity_names(field: Any) -> list[str]:
     return ["chi_T", "heat_capacity", *["magnetisation"] * bool(field)]
 
 
+def _read_direction(direction: Any) -> np.ndarray | None:
+    if direction is None:
+        return None
+    try:
+        vector = np.array([constants.read_real(x, "a component") for x in direction])
+    except TypeError:
+        vector = np.zeros(0)
+    if isinstance(direction, dict | set) or len(vector) != 3 or not vector.any():
+        raise ValueError(
+            f"direction must be a vector other than 0, such as (0, 0, 1), or None for a powder, not {brief(direction)}"
+        )
+    vector /= abs(vector).max()
+    return vector / np.linalg.norm(vector)
+
+
 class Laboratory(SageObject, Stored):
     """
-    What :meth:`Thermodynamics.in_lab_units` returns. It has the couplings' ``unit``, and ``g``.
+    What :meth:`HeisenbergModel.in_lab_units` returns. It has the couplings' ``unit``, and ``g``.
 
     Temperatures ``T`` are in kelvin and fields ``B`` in tesla, as numbers or arrays. A mole is one of whole clusters.
+    The ``direction`` of the field is a vector for a crystal, and ``None`` for a powder.
 
     EXAMPLES::
 
-        sage: HeisenbergRing(6, J=10).thermodynamics().in_lab_units("K")
+        sage: HeisenbergRing(6, J=10).in_lab_units("K")
         Exact thermodynamics of 6 sites, in laboratory units for couplings in K and g = 2
+        sage: HeisenbergRing(2, J=10).in_lab_units("MHz", g=[2.002, (2.1, 2.1, 2.3)])
+        Thermodynamics of 2 sites, in laboratory units for couplings in MHz and g = [2.002, (2.1, 2.1, 2.3)]
     """
 
     def __init__(self, source: Any, unit: str, g: Any) -> None:
-        """The ``source`` is a model or its thermodynamics."""
-        self.unit, self.g = constants.read_energy_unit(unit), constants.read_g(g)
-        self._thermal = source if isinstance(source, ThermalQuantities) else source.thermodynamics()
+        """The ``source`` is a model or its thermodynamics, which serve only if it is isotropic, with one g."""
+        model = source._hamiltonian
+        self._hamiltonian, self.unit = model, constants.read_energy_unit(unit)
+        self._g = read_g_factors(g, model.degree)
+        self.g, self._thermal = self._g.plain(), None
+        self._last: tuple[tuple, Estimate] | None = None  # so that the error of a value costs nothing more
+        if model.is_isotropic and self._g.common:
+            self._thermal = source if isinstance(source, ThermalQuantities) else source.thermodynamics()
+        elif model.letters != 2:
+            raise ValueError("a g for each ion needs spins, that is, two letters (K = 2)")
+        else:
+            self._molecule = Molecule(model, self.unit, self._g)
 
     def _repr_(self) -> str:
-        return f"{self._thermal}, in laboratory units for couplings in {self.unit} and g = {self.g:g}"
+        source = self._thermal or f"Thermodynamics of {counted(self._hamiltonian.degree, 'site')}"
+        return f"{source}, in laboratory units for couplings in {self.unit} and g = {self._g}"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Laboratory) and self._question() == other._question()
@@ -47,11 +79,26 @@ class Laboratory(SageObject, Stored):
         return hash(self._question())
 
     def _question(self) -> tuple:
-        return self._thermal, self.unit, self.g
+        return self._hamiltonian, self._thermal, self.unit, self._g
 
-    def _evaluate(self, quantity: str, T: Any, B: Any, error: bool = False) -> Any:
-        kelvins, teslas = read_conditions(T, B)
-        scale, evaluate = constants.KELVINS[self.unit], self._thermal._ensemble.evaluate
+    def _evaluate(self, quantity: str, T: Any, B: Any, direction: Any, error: bool = False) -> Any:
+        (kelvins, teslas), vector = read_conditions(T, B), _read_direction(direction)
+        if self._thermal is not None:
+            return self._from_thermodynamics(self._thermal._ensemble.evaluate, quantity, kelvins, teslas, error)
+        key = quantity, kelvins.tobytes(), teslas.tobytes(), None if vector is None else vector.tobytes()
+        if self._last is None or self._last[0] != key:
+            self._last = key, self._molecule.evaluate(quantity, kelvins.ravel(), teslas.ravel(), vector)
+        values, errors = self._last[1]
+        if not error and errors.max(initial=0) > _ROUGH * abs(values).max(initial=0) + 1e-9:
+            warn(
+                f"this {quantity} has not converged, and may be off by {errors.max():.2g} {LAB_UNITS[quantity]}; "
+                "error() tells where"
+            )
+        result = (errors if error else values).reshape(kelvins.shape).copy()
+        return result if result.ndim else float(result)
+
+    def _from_thermodynamics(self, evaluate: Callable, quantity: str, kelvins: Any, teslas: Any, error: bool) -> Any:
+        scale = constants.KELVINS[self.unit]
         temperatures, fields = kelvins / scale, self.g * constants.KELVIN_PER_TESLA * teslas / scale
         if quantity == "heat_capacity":
             return constants.GAS_CONSTANT * evaluate("specific_heat", temperatures, fields, error)
@@ -65,7 +112,7 @@ class Laboratory(SageObject, Stored):
         values *= constants.CURIE * self.g**2
         return values if values.ndim else float(values)
 
-    def chi_T(self, T: Any, B: Any = 0) -> Any:
+    def chi_T(self, T: Any, B: Any = 0, direction: Any = None) -> Any:
         """
         Return χT in cm³ K/mol. In a field it is M·T/B, as a magnetometer reports it.
 
@@ -76,20 +123,23 @@ class Laboratory(SageObject, Stored):
             sage: HeisenbergModel([], sites=1, site_spin=5/2).thermodynamics().in_lab_units("K").chi_T(300)  # tol 1e-4
             4.3767
         """
-        return self._evaluate("chi_T", T, B)
+        return self._evaluate("chi_T", T, B, direction)
 
-    def magnetisation(self, T: Any, B: Any) -> Any:
+    def magnetisation(self, T: Any, B: Any, direction: Any = None) -> Any:
         """
-        Return the magnetisation in Bohr magnetons.
+        Return the magnetisation along the field, in Bohr magnetons.
 
         EXAMPLES::
 
             sage: HeisenbergRing(6).thermodynamics().in_lab_units("K").magnetisation(0, [0.1, 7]).tolist()
             [0.0, 6.0]
+            sage: ion = HeisenbergModel([], sites=1, site_spin=3/2).anisotropic(D=-20).in_lab_units("cm-1", g=2.3)
+            sage: ion.magnetisation(2, 7), ion.magnetisation(2, 7, direction=(0, 0, 1))  # abs tol 1e-3
+            (2.103, 3.45)
         """
-        return self._evaluate("magnetisation", T, B)
+        return self._evaluate("magnetisation", T, B, direction)
 
-    def heat_capacity(self, T: Any, B: Any = 0) -> Any:
+    def heat_capacity(self, T: Any, B: Any = 0, direction: Any = None) -> Any:
         """
         Return the spins' heat capacity in J/(mol K).
 
@@ -98,15 +148,18 @@ class Laboratory(SageObject, Stored):
             sage: HeisenbergRing(4, J=10).thermodynamics().in_lab_units("K").heat_capacity(5)  # abs tol 1e-2
             15.35
         """
-        return self._evaluate("heat_capacity", T, B)
+        return self._evaluate("heat_capacity", T, B, direction)
 
-    def error(self, quantity: str, T: Any, B: Any = 0) -> Any:
+    def error(self, quantity: str, T: Any, B: Any = 0, direction: Any = None) -> Any:
         """
-        Return the standard error of ``"chi_T"``, ``"magnetisation"`` or ``"heat_capacity"``.
+        Return the error of ``"chi_T"``, ``"magnetisation"`` or ``"heat_capacity"``.
+
+        It is the standard error of sampled thermodynamics, or an estimate of what a large molecule's low levels miss.
+        It is 0 for an exact result, and leaves out that of a powder which has converged to `10^{-4}`.
 
         EXAMPLES::
 
             sage: 0 < HeisenbergRing(12).thermodynamics(samples=8).in_lab_units("K").error("chi_T", 2) < 0.1
             True
         """
-        return self._evaluate(read_choice(quantity, "quantity", tuple(LAB_UNITS)), T, B, error=True)
+        return self._evaluate(read_choice(quantity, "quantity", tuple(LAB_UNITS)), T, B, direction, error=True)

@@ -1,0 +1,79 @@
+"""Powders of anisotropic molecules. ``python -m benchmarks.powders`` compares three spins 5/2 with torchspin.
+
+The peer brings PyTorch, so it may live in an environment of its own: name that Python in ``TORCHSPIN_PYTHON``.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from timeit import repeat
+
+import numpy as np
+
+from sage_heisenberg import HeisenbergModel, HeisenbergRing, fit_couplings
+
+TRIMER = {"J": [3, 0.5, 3], "D": -0.6, "B": 0.5, "T": np.geomspace(2, 300, 50).tolist()}  # J12, J13, J23 in cm⁻¹
+ACCURACY = 1e-4
+
+
+def _warm_up():
+    HeisenbergRing(2, site_spin=1).anisotropic(D=1, E=0.1).in_lab_units("K").chi_T(2, 1)
+
+
+def _trimer_curve(E):
+    bonds = [(i, j, J) for (i, j), J in zip([(1, 2), (1, 3), (2, 3)], TRIMER["J"])]
+    model = HeisenbergModel(bonds, site_spin=2.5).anisotropic(D=TRIMER["D"], E=E)
+    return model.in_lab_units("cm-1").chi_T(TRIMER["T"], TRIMER["B"])
+
+
+def trimer(E):
+    _warm_up()
+    return lambda: float(_trimer_curve(E).sum())
+
+
+def dimer_fit():
+    """χT and three isotherms of M, with noise of 0.2%."""
+    model = HeisenbergModel([(1, 2, "J")], site_spin=2.5, convention="-2J").anisotropic(D="D")
+    lab, generator = model.subs(J=-1.2, D=0.5).in_lab_units("cm-1", 2.02), np.random.default_rng(0)
+    T, B = np.geomspace(2, 300, 50), np.arange(1, 15) / 2
+    curves = [{"T": T, "B": 0.1, "chiT": lab.chi_T(T, 0.1) * generator.normal(1, 0.002, len(T))}]
+    for kelvins in (2, 4, 6):
+        curves.append({"T": kelvins, "B": B, "M": lab.magnetisation(kelvins, B) * generator.normal(1, 0.002, len(B))})
+    return lambda: round(fit_couplings(model, curves, {"J": -0.5, "D": 0.2, "g": 2}).values["D"], 1)
+
+
+def ring_of_eight():
+    _warm_up()
+
+    def work():
+        lab, B = HeisenbergRing(8, J=12, site_spin=1.5).anisotropic(D=-0.3).in_lab_units("cm-1"), np.arange(1, 15) / 2
+        M = lab.magnetisation(2, B)
+        assert (lab.error("magnetisation", 2, B) < 1e-3 * M).all()
+        return round(float(M[-1]), 3)
+
+    return work
+
+
+def compare_trimer():
+    """The peer takes the coarsest of its grids that comes within the accuracy that we promise."""
+    python, script = os.environ.get("TORCHSPIN_PYTHON", sys.executable), Path(__file__).with_name("torchspin_peer.py")
+    is_present = not subprocess.run([python, "-c", "import torchspin"], capture_output=True).returncode
+    _warm_up()
+    for name, E in {"D": 0, "D and E": 0.15}.items():
+        seconds = min(repeat(lambda E=E: _trimer_curve(E), number=1, repeat=3))
+        print(f"with {name}: ours {seconds:.3g} s", flush=True)
+        if not is_present:
+            print("  torchspin is skipped: install it, or name its Python in TORCHSPIN_PYTHON")
+            continue
+        job = TRIMER | {"E": E, "chi_T": _trimer_curve(E).tolist(), "accuracy": ACCURACY}
+        peer = json.loads(subprocess.check_output([python, "-P", script, json.dumps(job)]))
+        print(
+            f"  torchspin {peer['seconds']:.3g} s, {peer['seconds'] / seconds:.0f} times ours, "
+            f"on its grid of size {peer['grid']}, which differs by {peer['error']:.1e}"
+        )
+
+
+if __name__ == "__main__":
+    compare_trimer()

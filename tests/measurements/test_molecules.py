@@ -1,0 +1,172 @@
+"""Powders and crystals, against published values and dense matrices on a fixed fine grid."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import constants
+from spin_oracles import dense_hamiltonian, spin_vectors
+
+from sage_heisenberg import HeisenbergModel, HeisenbergRing, load_result, plot_thermodynamics, save_result
+from sage_heisenberg.magnets.measurements import molecules
+
+SAMPLES = Path(__file__).parents[1] / "storage" / "samples" / "version-3"
+MAGNETON = constants.physical_constants["Bohr magneton"][0]
+MOLAR = 0.1 * constants.N_A * MAGNETON
+
+
+def ion(spin):
+    return HeisenbergModel([], sites=1, site_spin=spin)
+
+
+@pytest.mark.parametrize(
+    "model, g, chi_T, M",
+    [
+        (ion(1.5).anisotropic(D=-20), 2.3, [1.553377, 1.830887, 2.383908], [1.132845, 1.786884, 2.103048]),
+        (ion(1).anisotropic(D=5, E=1), 2.2, [0.663311, 1.170583, 1.208898], [0.570073, 1.365840, 1.991162]),
+        (
+            HeisenbergModel([(1, 2, 5)], site_spin=1, convention="-2J").anisotropic(D=4),
+            2.2,
+            [3.083454, 3.495242, 2.839314],
+            [2.272753, 3.705427, 4.248323],
+        ),
+    ],
+)
+def test_powders_that_torchspin_confirms(model, g, chi_T, M):
+    lab = model.in_lab_units("cm-1", g)
+    assert lab.chi_T([2, 10, 50], 0.1) == pytest.approx(chi_T, rel=1e-5)
+    assert lab.magnetisation(2, [1, 3, 7]) == pytest.approx(M, rel=1e-4)
+    assert not lab.error("magnetisation", 2, [1, 3, 7]).any()
+
+
+def test_the_crystal_in_easyspins_tests():
+    lab, T = ion(1).anisotropic(D=150_000).in_lab_units("MHz"), np.array([2, 5, 10])
+    assert lab.chi_T(T, direction=(0, 0, 1)) / T == pytest.approx([0.038898, 0.096505, 0.074027], abs=1e-6)
+    assert lab.chi_T(T, direction=(3, 0, 0)) / T == pytest.approx([0.384477, 0.215813, 0.108404], abs=1e-6)
+
+
+def brute_force(spins, bonds, terms, g, T, B, directions):
+    """Return M and the heat capacity for each direction. The couplings are in kelvin."""
+    S = spin_vectors(spins)
+    H = dense_hamiltonian(S, bonds) + sum(
+        c * S[i - 1, "xyz".index(a)] @ S[j - 1, "xyz".index(b)] for c, (a, b), i, j in terms
+    )
+    moments = np.einsum("da,ia,iarc->drc", directions, np.array(g, float), S)
+    E, U = np.linalg.eigh(H - MAGNETON / constants.k * B * moments)
+    p = np.exp((E[:, :1] - E) / T)
+    p /= p.sum(axis=1, keepdims=True)
+    M = np.einsum("dk,drk,drk->d", p, U.conj(), moments @ U).real
+    return M, constants.R * ((p * E**2).sum(axis=1) - (p * E).sum(axis=1) ** 2) / T**2
+
+
+def whole_sphere(n):
+    z, weights = np.polynomial.legendre.leggauss(n)
+    z, phi = np.repeat(z, 2 * n), np.tile(np.arange(2 * n) * np.pi / n + 0.1, n)
+    return np.array([(1 - z**2) ** 0.5 * np.cos(phi), (1 - z**2) ** 0.5 * np.sin(phi), z]).T, np.repeat(weights, 2 * n)
+
+
+PRODUCTS = [
+    [],
+    [(3, "zz", 1, 1)],
+    [(2, "xx", 1, 1), (2, "yy", 1, 1)],
+    [(2, "xy", 1, 2), (-2, "yx", 1, 2)],
+    [(2, "xy", 1, 2), (2, "yx", 1, 2)],
+    [(-3, "zz", 1, 1), (1, "xx", 1, 2)],
+    [(1, "xx", 1, 2), (-1, "yy", 1, 2)],
+    [(2, "xz", 1, 2), (1, "zy", 1, 2)],
+]
+
+
+@pytest.mark.parametrize("terms", PRODUCTS)
+@settings(max_examples=4)
+@given(
+    g=st.sampled_from([[(2, 2, 2), (2.3, 2.3, 2.3)], [(2, 2, 2.4), (2, 2, 2)], [(1.8, 2.1, 2.4), (2, 2, 2)]]),
+    T=st.floats(1.5, 20),
+    B=st.floats(0.01, 9),
+)
+def test_every_symmetry_against_the_whole_sphere(terms, g, T, B):
+    spins, bonds, (directions, weights) = [1, 0.5], [(1, 2, 2.5)], whole_sphere(16)
+    M, C = brute_force(spins, bonds, terms, g, T, B, directions)
+    lab = HeisenbergModel(bonds, site_spin=spins).anisotropic(terms=terms).in_lab_units("K", g)
+    assert lab.magnetisation(T, -B) == pytest.approx(-np.average(M, weights=weights), rel=1e-4)
+    assert lab.heat_capacity(T, B) == pytest.approx(np.average(C, weights=weights), rel=1e-4)
+    assert lab.chi_T(T, B, 2 * directions[70]) == pytest.approx(MOLAR * M[70] * T / B, rel=1e-6)
+    weak, _ = brute_force(spins, bonds, terms, g, T, 1e-4, np.eye(3))
+    assert lab.chi_T(T) == pytest.approx(MOLAR * weak.mean() * T / 1e-4, rel=1e-6)
+
+
+def test_the_ends_of_the_temperature_scale():
+    lab, curie = ion(2.5).anisotropic(D=-1000).in_lab_units("K"), MOLAR * MAGNETON / constants.k * 4
+    assert lab.chi_T([0, np.inf]) == pytest.approx([curie * 2.5**2 / 3, curie * 2.5 * 3.5 / 3], rel=1e-3)
+    assert lab.magnetisation(0, [0, 0.1]) == pytest.approx([0, 2.5], abs=1e-3)  # a kink at the equator
+    assert lab.chi_T([]).shape == (0,) and lab.heat_capacity(0) == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "model, g, direction",
+    [
+        (HeisenbergRing(4, J=12, site_spin=1.5).anisotropic(D=-0.3), 2, None),
+        (HeisenbergRing(5, J=-6, site_spin=1).anisotropic(D=0.3, E=0.1), 2.2, (1, 2, 3)),
+        (HeisenbergRing(8, J=15).anisotropic(delta=1.1), [2.04] + [(2, 2, 2.02)] * 7, (1, 0, 1)),
+    ],
+)
+def test_low_levels_give_their_error(model, g, direction, monkeypatch):
+    T, B = [[2], [10], [300]], [0, 6]
+    exact = model.in_lab_units("cm-1", g).chi_T(T, B, direction)
+    for name, value in {"_ALWAYS_EXACT": 0, "_CHEAP_WORK": 0, "_CUTS": (32, 64)}.items():
+        monkeypatch.setattr(molecules, name, value)
+    lab = model.in_lab_units("cm-1", g)
+    errors = lab.error("chi_T", T, B, direction)
+    assert (abs(lab.chi_T(T, B, direction) - exact) <= errors).all()
+    assert errors.all() and errors.max() < 0.01 * exact.max()
+
+
+def test_a_rough_result_is_announced(monkeypatch):
+    for name, value in {"_ALWAYS_EXACT": 0, "_CHEAP_WORK": 0, "_CUTS": (4, 8)}.items():
+        monkeypatch.setattr(molecules, name, value)
+    with pytest.warns(UserWarning, match="has not converged"):
+        HeisenbergRing(3, J=0.1, site_spin=1).anisotropic(D=5).in_lab_units("K").magnetisation(2, 3)
+
+
+def test_equal_g_factors_are_one():
+    ring = HeisenbergRing(4)
+    assert ring.in_lab_units("K", [2.1, (2.1, 2.1, 2.1), 2.1, 2.1]) == ring.thermodynamics().in_lab_units("K", 2.1)
+    assert ring.in_lab_units("K").chi_T(2, 1, (1, 1, 0)) == ring.in_lab_units("K").chi_T(2, 1)
+
+
+@pytest.mark.parametrize("E", [0, 1])
+def test_anisotropic_thermodynamics_is_saved_drawn_and_gives_the_powder(E, tmp_path):
+    model = HeisenbergRing(3, site_spin=1).anisotropic(D=3, E=E)
+    save_result(model.thermodynamics(), tmp_path / "thermal.json")
+    thermal = load_result(tmp_path / "thermal.json")
+    assert thermal.in_lab_units("K").chi_T(2, 1) == model.in_lab_units("K").chi_T(2, 1)
+    assert model.in_lab_units("K").heat_capacity(2) == pytest.approx(constants.R * thermal.specific_heat(2))
+    assert len(plot_thermodynamics(thermal).axes) == (3 if E else 4)
+
+
+def test_saving_and_drawing(tmp_path):
+    lab = HeisenbergRing(2, site_spin=1).anisotropic(D=3).in_lab_units("MHz", [2.002, (2.1, 2.1, 2.3)])
+    save_result(lab, tmp_path / "lab.json")
+    for path in (tmp_path / "lab.json", SAMPLES / "anisotropic_laboratory.json"):
+        assert load_result(path) == lab and load_result(path).chi_T(2) == lab.chi_T(2)
+    lines = plot_thermodynamics(lab, None, [2, 5], [0, 1, 2], (0, 0, 1)).axes[2].lines
+    assert lines[1].get_ydata() == pytest.approx(lab.magnetisation(5, [0, 1, 2], (0, 0, 1)))
+
+
+def test_refusals():
+    dimer = HeisenbergRing(2, site_spin=1)
+    for g, cause in [((2, 2, 2.3), r"\] \* 2"), ([2, (2, 2.3)], "one value, or three"), ([2, 0], "positive")]:
+        with pytest.raises(ValueError, match=cause):
+            dimer.in_lab_units("K", g)
+    for g in ("g", True, {1: 2, 2: 2}, [2, None], np.complex128(2j)):
+        with pytest.raises(TypeError, match="real number"):
+            dimer.in_lab_units("K", g)
+    for direction in ("z", "001", (0, 0, 0), (0.5, 1), 3, True, np.eye(3)):
+        with pytest.raises(ValueError, match="direction must be a vector"):
+            dimer.in_lab_units("K").chi_T(2, 0, direction)
+    with pytest.raises(ValueError, match="give the magnetic field as B"):
+        dimer.anisotropic(field=1).in_lab_units("K")
+    with pytest.raises(ValueError, match="D has no value"):
+        dimer.anisotropic(D="D").in_lab_units("K")
