@@ -130,8 +130,7 @@ def test_xdiag_and_alps(path, encoding, line_end):
 def test_values_in_an_xdiag_file_yield_to_the_users(path):
     text = "Interactions = [['HB', 'J', 0, 1], ['ISING', 'Jz', 0, 1]]\n[Couplings]\nJ = 0.5\nJz = 0"
     assert read(path, text).bonds == [(1, 2, HALF)] and read(path, text, J=1).bonds == [(1, 2, "J")]
-    with pytest.raises(ValueError, match="'ISING' is not isotropic"):
-        read(path, text, Jz=1)
+    assert (read(path, text).anisotropy, read(path, text, Jz=1).anisotropy) == ((), (("Jz", "zz", 1, 2),))
 
 
 @pytest.mark.parametrize("values", ["Params", "Constants"])
@@ -214,8 +213,10 @@ def test_free_sites(path):
         ("0 1 0 0\n1 0 1 0\n0 1 0 1", "as many rows as columns"),
         ("0,1,,0\n1,0,1,0\n0,1,0,1\n0,0,1,0", "line 1: a cell is empty"),
         ("Coupling matrix\n1 2 3\n2 3 1\n3 1 2", "line 2: .* diagonal"),
-        (TOML, "row 8 of Interactions: the term 'SzSz' is not isotropic.*--set Dz=0"),
-        ("Interactions = [[0.5, 'Hop', 0, 1]]", "'Hop' is not isotropic.*remove the row"),
+        (TOML.replace("SzSz", "Hop"), "row 8 of Interactions: the term 'Hop' is none of .*--set Dz=0"),
+        ("Interactions = [['h', 'Sz', 0, 1]]", "Sz needs 1 site"),
+        ("Interactions = [[[1.0, 2.0], 'Exchange', 0, 1]]", "neither a real number"),
+        ("Interactions = [[0.5, 'Hop', 0, 1]]", "'Hop' is none of .*remove the row"),
         ("Interactions = [['J', 'SdotS', 1, 2]]", "site 0 has no bond"),
         ("Interactions = [['J', 'SdotS', 1, 1]]", "2 different sites"),
         ("Interactions = [['J', 'SdotS', 0, 1.5]]", "the site 1.5"),

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...runtime.arguments import brief, read_flag, warn
+from ..hamiltonians.anisotropy import with_anisotropy
 from ..hamiltonians.couplings import Coupling, read_coupling
 from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.operator_terms import chirality_terms
@@ -40,4 +41,8 @@ def from_file(
         if value := read_coupling(values.get(coupling, coupling), "the coupling of a chirality"):  # type: ignore[arg-type]
             terms += chirality_terms(model.sites, (i, j, k), value)
     model = Hamiltonian.collect(model.sites, terms, model.geometry)
+    if file.anisotropy:
+        if convention != "J":
+            raise ValueError(f"{path}: convention= would change only the SdotS terms, and not the others; leave it out")
+        model = with_anisotropy(model, terms=[(values.get(c, c), *rest) for c, *rest in file.anisotropy])
     return with_values(model, {name: value for name, value in values.items() if name in model.parameters})

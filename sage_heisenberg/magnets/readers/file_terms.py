@@ -26,6 +26,7 @@ class ModelFile(NamedTuple):
     chiralities: list[tuple[int, int, int, Coupling]]  # J S_i·(S_j × S_k)
     coordinates: list[tuple[float, ...]] | None
     names: set[str]  # all in the file, also those of dropped terms
+    anisotropy: tuple[tuple, ...] = ()  # terms such as (J, "zz", i, j) and (h, "z", i)
     notes: tuple[str, ...] = ()  # what was passed over, though it may matter
     has_types_of_sites: bool = False
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...exact.parsing import is_number, parse_rational
-from ...runtime.arguments import brief
+from ...runtime.arguments import brief, counted
 from .file_terms import Coupling, ModelFile, choose_by_name, count_sites, names_among, read_coupling
 from .text_tables import located
 
@@ -16,7 +16,9 @@ _KEY = re.compile(r"""^[ \t]*["']?(Interactions|Coordinates|Symmetries)["']?[ \t
 _ROWS = re.compile(r"""^[^#=\n]+=[ \t]*(\{.*?)?\[(\s|#.*\n)*\[[^="']{0,80}["']""", re.MULTILINE)
 _VALUES = ("Params", "Constants", "Couplings")  # in XDiag's releases, from the latest
 _ISOTROPIC = {"sdots": 2, "hb": 2, "heisenberg": 2, "scalarchirality": 3}  # with their numbers of sites
-_OTHER_TYPE = re.compile(r"szsz|ising|exchange|hop\w*|s[xyz+-]|hubbard\w*|tj\w*|n(tot|up|dn)\w*|matrix", re.IGNORECASE)
+_AXES = {"szsz": ["zz"], "ising": ["zz"], "exchange": ["xx", "yy"], "sx": ["x"], "sy": ["y"], "sz": ["z"]}
+_SITES = _ISOTROPIC | {kind: len(axes[0]) for kind, axes in _AXES.items()}
+_OTHER_TYPE = re.compile(r"hop\w*|s[+-]|hubbard\w*|tj\w*|n(tot|up|dn)\w*|matrix", re.IGNORECASE)
 
 
 class _Term(NamedTuple):
@@ -45,7 +47,7 @@ def read_xdiag(text: str, gaps_allowed: bool, given: Mapping[str, Any], name: st
     if not isinstance(constants, dict):
         raise ValueError("its Params, Constants or Couplings must be a table of names and values")
     type_first = any(isinstance(row, list) and len(row) > 1 and _is_type(row[0]) and _is_name(row[1]) for row in rows)
-    bonds, chiralities, names = [], [], set()
+    bonds, chiralities, anisotropy, names = [], [], [], set()
     places: dict[int, str] = {}
     for number, row in enumerate(rows, start=1):
         place = f"row {number} of {key}"
@@ -57,16 +59,19 @@ def read_xdiag(text: str, gaps_allowed: bool, given: Mapping[str, Any], name: st
             names |= names_among([coupling])
             if isinstance(coupling, str) and coupling in constants and coupling not in given:
                 coupling = _coupling(constants[coupling], given)
-            if term.kind.lower() not in _ISOTROPIC:
-                _require_zero(term, coupling, given)
-            elif len(term.sites) == 2:
-                bonds.append((term.sites[0] + 1, term.sites[1] + 1, coupling))
-            else:
-                chiralities.append((term.sites[0] + 1, term.sites[1] + 1, term.sites[2] + 1, coupling))
-    if not bonds and not chiralities:
-        raise ValueError(f"there are no Heisenberg bonds in its {key}")
+            kind = term.kind.lower()
+            if kind in _ISOTROPIC or not _is_zero(coupling, given):
+                ends = _ends(term)
+                if kind in _AXES:
+                    anisotropy += [(coupling, axes, *ends) for axes in _AXES[kind]]
+                elif len(ends) == 2:
+                    bonds.append((ends[0], ends[1], coupling))
+                else:
+                    chiralities.append((ends[0], ends[1], ends[2], coupling))
+    if not bonds and not chiralities and not anisotropy:
+        raise ValueError(f"there are no terms of spins in its {key}")
     sites = len(coordinates) if coordinates else count_sites(places, 0, len(rows), gaps_allowed)
-    return ModelFile(sites, bonds, chiralities, coordinates, names, tuple(notes))
+    return ModelFile(sites, bonds, chiralities, coordinates, names, tuple(anisotropy), tuple(notes))
 
 
 def _document(text: str) -> dict[str, Any]:
@@ -90,7 +95,7 @@ def _lists_of_terms(table: dict[str, Any], outer: dict[str, Any], path: str) -> 
 
 
 def _is_type(cell: Any) -> bool:
-    return isinstance(cell, str) and (cell.lower() in _ISOTROPIC or bool(_OTHER_TYPE.fullmatch(cell)))
+    return isinstance(cell, str) and (cell.lower() in _SITES or bool(_OTHER_TYPE.fullmatch(cell)))
 
 
 def _is_name(cell: Any) -> bool:
@@ -106,7 +111,7 @@ def _term(row: Any, type_first: bool) -> _Term:
     first, second, *sites = row
     if not isinstance(second, str):
         # After a leading type, a whole number is a coupling only if there is one number too many for the sites.
-        is_site = type(second) is int and len(sites) != _ISOTROPIC.get(first.lower())
+        is_site = type(second) is int and len(sites) != _SITES.get(first.lower())
         return _Term(first, 1, [second, *sites]) if is_site else _Term(first, second, sites)
     if isinstance(first, str) and not _is_type(second) and (_is_type(first) or type_first):
         return _Term(first, second, sites)
@@ -119,9 +124,20 @@ def _check_sites(term: _Term, coordinates: list[tuple[float, ...]] | None) -> No
             raise ValueError(f"the site {brief(site, 40)} is not a whole number counted from 0")
         if coordinates and site >= len(coordinates):
             raise ValueError(f"there is no site {site}: Coordinates has {len(coordinates)} sites, counted from 0")
-    needed = _ISOTROPIC.get(term.kind.lower())
-    if needed and not len(term.sites) == len(set(term.sites)) == needed:
-        raise ValueError(f"{term.kind} needs {needed} different sites, not {brief(term.sites)}")
+
+
+def _ends(term: _Term) -> list[int]:
+    """Return the sites, counted from 1, of a term that is ours."""
+    name, needed = term.coupling, _SITES.get(term.kind.lower())
+    if needed is None:
+        advice = f"set {name} to 0 (couplings={{{name!r}: 0}}, --set {name}=0)" if _is_name(name) else "remove the row"
+        raise ValueError(
+            f"the term {brief(term.kind, 40)} is none of SdotS, HB, ScalarChirality, SzSz, Exchange, Sx, Sy and Sz; "
+            f"to leave it out, {advice}"
+        )
+    if not len(term.sites) == len(set(term.sites)) == needed:
+        raise ValueError(f"{term.kind} needs {counted(needed, 'site', 'different sites')}, not {brief(term.sites)}")
+    return [site + 1 for site in term.sites]
 
 
 def _coupling(value: Any, given: Collection[str]) -> Coupling:
@@ -134,18 +150,9 @@ def _coupling(value: Any, given: Collection[str]) -> Coupling:
     return parse_rational(repr(value))
 
 
-def _require_zero(term: _Term, coupling: Coupling, given: Mapping[str, Any]) -> None:
+def _is_zero(coupling: Coupling, given: Mapping[str, Any]) -> bool:
     value = given.get(coupling, Fraction(1)) if isinstance(coupling, str) else coupling
-    if isinstance(value, str) and is_number(value):
-        value = parse_rational(value)
-    if value == 0:
-        return
-    name = term.coupling
-    advice = f"set {name} to 0 (couplings={{{name!r}: 0}}, --set {name}=0)" if _is_name(name) else "remove the row"
-    raise ValueError(
-        f"the term {brief(term.kind, 40)} is not isotropic, and only SdotS, HB and ScalarChirality are read; "
-        f"to leave it out, {advice}"
-    )
+    return (parse_rational(value) if isinstance(value, str) and is_number(value) else value) == 0
 
 
 def _coordinates(rows: Any) -> list[tuple[float, ...]] | None:
