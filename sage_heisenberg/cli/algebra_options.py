@@ -5,7 +5,7 @@ Each function's docstring is its command's help, and the module of the command's
 
 import argparse
 
-from . import options
+from . import options, values
 
 
 def _decompose(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +18,7 @@ def _decompose(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--letters",
-        type=options.positive,
+        type=values.positive,
         metavar="K",
         help="keep the shapes with at most K rows (default: all shapes, with dimensions on 2 letters)",
     )
@@ -27,7 +27,7 @@ def _decompose(parser: argparse.ArgumentParser) -> None:
 
 def _basis(parser: argparse.ArgumentParser) -> None:
     """Find the lexicographically first permutations whose matrices span a block."""
-    parser.add_argument("--shape", type=options.shape, required=True, help="a partition, such as 4,2,1")
+    parser.add_argument("--shape", type=values.shape, required=True, help="a partition, such as 4,2,1")
     parser.add_argument("--algorithm", choices=("cosets", "search"), default="cosets", help="search is the paper's")
     parser.add_argument("--proof", action="store_true", help="use rational arithmetic, which is much slower")
     parser.add_argument("--all", action="store_true", help="show every member, not only the first and last")
@@ -36,12 +36,12 @@ def _basis(parser: argparse.ArgumentParser) -> None:
 def _subgroups(parser: argparse.ArgumentParser) -> None:
     """List the classes of subgroups of S_N, with their characters and commutation symmetries."""
     options.add_sites(parser)
-    parser.add_argument("--order", type=options.positive, help="keep the subgroups of this order")
+    parser.add_argument("--order", type=values.positive, help="keep the subgroups of this order")
     for name in ("solvable", "transitive", "abelian"):
         parser.add_argument(f"--{name}", f"--no-{name}", nargs=0, help=f"keep the {name} ones, or the others")
     parser.add_argument(
         "--letters",
-        type=options.positive,
+        type=values.positive,
         metavar="K",
         help="add each symmetry class's dimension on K letters",
     )

@@ -1,53 +1,91 @@
 """The model that the options describe."""
 
 import argparse
-from itertools import combinations
+from itertools import chain, combinations
 from pathlib import Path
 from typing import Any
 
-from ..magnets.hamiltonians.hamiltonian import BIQUADRATIC
+from ..magnets.hamiltonians.components import AXES
+from ..magnets.hamiltonians.hamiltonian import AXIAL, BIQUADRATIC
 from ..magnets.models.heisenberg import HeisenbergModel
 from ..magnets.models.lattice_models import HeisenbergLattice, HeisenbergRing
 from ..plots.figures import picture_format
 
+_ANISOTROPY = {"delta": "delta", "D": "D", "E": "E", "field": "zeeman"}  # the keywords, with their options' places
+
+
+def one_or_each(values: list | None) -> Any:
+    return values[0] if values and len(values) == 1 else values
+
 
 def read_model(arguments: argparse.Namespace) -> HeisenbergModel:
-    spins, values = arguments.site_spin, dict(arguments.set)
+    values = dict(arguments.set)
     if len(values) < len(arguments.set):
         raise ValueError("--set gives one name two values; keep one")
+    terms = {
+        name: value for name, place in _ANISOTROPY.items() if (value := getattr(arguments, place, None)) is not None
+    }
+    if not terms:
+        return _isotropic_model(arguments, values)
+    lists = {name: value if isinstance(value, list) else [value] for name, value in terms.items()}
+    later = {name: values.pop(name) for name in chain(*lists.values()) if name in values}
+    model = _isotropic_model(arguments, values)
+    return model.anisotropic(**{name: one_or_each(value) for name, value in lists.items()}).subs(later)
+
+
+def _isotropic_model(arguments: argparse.Namespace, values: dict[str, Any]) -> HeisenbergModel:
     shared = {
         "K": arguments.letters,
-        "site_spin": spins[0] if spins and len(spins) == 1 else spins,
+        "site_spin": one_or_each(arguments.site_spin),
         "biquadratic": arguments.biquadratic or (),
         "convention": arguments.convention,
     }
     if (arguments.lattice is None) != (arguments.size is None):
         raise ValueError("--lattice and --size go together, as in --lattice kagome --size 3,3")
     if arguments.bonds is not None:
-        if arguments.j is not None or arguments.j2 is not None or arguments.open:
+        if arguments.j is not None or arguments.j2 is not None or arguments.open is not None:
             raise ValueError("--j, --j2 and --open belong to a ring or a lattice; with --bonds, the file has the bonds")
-        return HeisenbergModel.from_file(
-            arguments.bonds, sites=arguments.sites, couplings=values, add_repeats=arguments.add_repeats, **shared
-        )
-    if arguments.add_repeats:
-        raise ValueError("--add-repeats belongs to a file; give --bonds")
+        shared |= {"couplings": values, "add_repeats": arguments.add_repeats, "graph": arguments.graph}
+        return HeisenbergModel.from_file(arguments.bonds, sites=arguments.sites, **shared)
+    if arguments.add_repeats or arguments.graph is not None:
+        raise ValueError("--add-repeats and --graph belong to a file; give --bonds")
     if (arguments.sites is None) == (arguments.lattice is None):
         raise ValueError("give a model: one of --sites N for a ring, --lattice NAME, or --bonds FILE")
+    if arguments.sites == 1:
+        if any(getattr(arguments, name) is not None for name in ("j", "j2", "biquadratic", "open")):
+            raise ValueError("one site has no bonds; leave out --j, --j2, --biquadratic and --open")
+        return HeisenbergModel([], sites=1, **shared).subs(values)
     shared |= {"J": 1 if arguments.j is None else arguments.j, "J2": arguments.j2 or 0}
-    if arguments.lattice is None and not arguments.open:
+    if arguments.lattice is None and arguments.open is None:
         return HeisenbergRing(arguments.sites, **shared).subs(values)
-    name, size = arguments.lattice or "chain", arguments.size or arguments.sites
-    return HeisenbergLattice(name, size, periodic=not arguments.open, **shared).subs(values)
+    name, size = arguments.lattice or "chain", arguments.size or [arguments.sites]
+    return HeisenbergLattice(name, size, periodic=_periodic(arguments.open, len(size)), **shared).subs(values)
+
+
+def _periodic(opened: list[int] | None, dimension: int) -> bool | tuple[bool, ...]:
+    if not opened:
+        return opened is None
+    if max(opened) > dimension:
+        raise ValueError(f"--open names the direction {max(opened)}, but the size has only {dimension}")
+    return tuple(direction not in opened for direction in range(1, dimension + 1))
+
+
+def read_g_factors(arguments: argparse.Namespace, model: HeisenbergModel) -> Any:
+    """Return ``--g`` as the laboratory takes it: one value, or a list with one for each ion."""
+    g = 2 if arguments.g is None else one_or_each(arguments.g)
+    return [g] * model.sites() if isinstance(g, tuple) else g
 
 
 def check_files(arguments: argparse.Namespace) -> None:
     """Refuse, before any work, a picture that cannot be written and a file that would overwrite another."""
     if arguments.plot is not None:
         picture_format(arguments.plot)
-    files = {name: path for name in ("bonds", "data", "plot", "output") if (path := getattr(arguments, name, None))}
-    for first, second in combinations(files, 2):
-        if Path(files[first]).expanduser().resolve() == Path(files[second]).expanduser().resolve():
-            raise ValueError(f"--{first} and --{second} name the same file, which would be overwritten; choose two")
+    files = [(name, path) for name in ("bonds", "plot", "output") if (path := getattr(arguments, name))]
+    files += [("data", path) for path in getattr(arguments, "data", ())]
+    for (first, path), (second, other) in combinations(files, 2):
+        if Path(path).expanduser().resolve() == Path(other).expanduser().resolve():
+            fate = "would count twice" if first == second else "would be overwritten"
+            raise ValueError(f"--{first} and --{second} name the same file, which {fate}; choose two")
 
 
 def model_record(model: HeisenbergModel) -> dict[str, Any]:
@@ -57,4 +95,9 @@ def model_record(model: HeisenbergModel) -> dict[str, Any]:
         record["site_spins"] = list(map(float, model.site_spins()))
     if squares := own.of_kind(BIQUADRATIC):
         record["biquadratic"] = [[i + 1, j + 1, str(B)] for (i, j), B in squares]
+    if terms := own.of_kind(AXIAL):  # as anisotropic(terms=...) takes them
+        record["terms"] = [
+            [str(c), "".join(AXES[axis] for axis in place[1::2]), *(site + 1 for site in place[::2])]
+            for place, c in terms
+        ]
     return record

@@ -5,14 +5,13 @@ import re
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
-from fractions import Fraction
 from importlib import import_module
 from typing import Any, NoReturn
 
-from ..exact.parsing import parse_rational
 from ..runtime.machine import usable_cores
 from ..runtime.relay import kill_children
 from ..runtime.shares import share_cores
+from .values import positive
 
 
 class Once(argparse.Action):
@@ -34,26 +33,6 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message}; see {self.prog} --help")
-
-
-def positive(text: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,18}", text) or not int(text):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
-    return int(text)
-
-
-def rational(text: str) -> Fraction:
-    try:
-        return parse_rational(text)
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-
-
-def shape(text: str) -> list[int]:
-    rows = re.split(r"\s*,\s*|\s+", text.strip("()[] "))
-    if not all(re.fullmatch(r"-?[0-9]{1,18}", row) for row in rows):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a partition such as 4,2,1")
-    return [int(row) for row in rows]
 
 
 def add_sites(parser: argparse.ArgumentParser) -> None:

@@ -48,7 +48,7 @@ def print_table(report: Report) -> None:
     elif rows:
         table = Table(box=box.SIMPLE_HEAD)
         for name in names:
-            numeric = name in ("energy", "spin") or all(isinstance(row[name], int | None) for row in rows)
+            numeric = name in ("energy", "spin", "sz") or all(isinstance(row[name], int | None) for row in rows)
             table.add_column(name, justify="right" if numeric else "left", overflow="fold")
         for row in cells:
             table.add_row(*map(Text, row))

@@ -17,7 +17,7 @@ from .described_models import check_files, model_record, read_model
 from .report import Report, group_record
 
 _COLUMNS = ["energy", "shape", "spin", "irrep", "momenta", "parity", "degeneracy"]
-_FILTERS = ("spin", "shape", "momentum", "lowest", "exact")
+_FILTERS = ("spin", "shape", "sz", "momentum", "lowest", "exact")
 
 
 def _spectrum(model: HeisenbergModel, arguments: argparse.Namespace, executor: Executor | None) -> Spectrum:
@@ -41,6 +41,8 @@ def _record(level: Level, columns: list[str]) -> dict[str, Any]:
         "parity": level.parity,
         "degeneracy": level.degeneracy,
     }
+    if "sz" in columns:
+        record["sz"] = None if level.sz is None else float(level.sz)
     if "wave_vectors" in columns:
         record["wave_vectors"] = level.wave_vectors and [list(map(float, k)) for k in level.wave_vectors]
     if "minimal_polynomial" in columns:
@@ -48,13 +50,15 @@ def _record(level: Level, columns: list[str]) -> dict[str, Any]:
     return record
 
 
-def _row(level: Level, record: dict[str, Any], energy_format: str) -> dict[str, Any]:
-    row = {name.replace("_", " "): value for name, value in record.items()} | {
+def _row(level: Level, record: dict[str, Any], columns: list[str], energy_format: str) -> dict[str, Any]:
+    row = {name.replace("_", " "): record[name] for name in columns} | {
         "energy": format(record["energy"], energy_format),
         "shape": None if level.shape is None else format_shape(tuple(level.shape)),
         "spin": level.spin,
         "momenta": None if level.momenta is None else ",".join(map(str, level.momenta)),
     }
+    if "sz" in columns:
+        row["sz"] = level.sz
     if record.get("wave_vectors"):
         stars = " ".join(format_wave_vector(k).replace(" ", "") for k in level.wave_vectors or ())
         row |= {"wave vectors": stars, "momenta": None, "parity": None}
@@ -68,16 +72,18 @@ def run(arguments: argparse.Namespace) -> Report:
         spectrum = _spectrum(model, arguments, executor)
     if arguments.plot is not None:
         (plot_tower if arguments.tower else plot_spectrum)(spectrum, arguments.plot)
-    geometry, group = model._hamiltonian.geometry, model._hamiltonian.group
+    solved = spectrum._hamiltonian  # with --sz, it has lost its total spin
+    geometry, group = solved.geometry, solved.labelling_group
     on_lattice = geometry is not None and len(geometry.translations) > 1
-    columns = _COLUMNS + ["wave_vectors"] * on_lattice + ["minimal_polynomial"] * arguments.exact
+    columns = [*_COLUMNS[:3], *["sz"] * (not solved.is_isotropic), *_COLUMNS[3:]]
+    columns += ["wave_vectors"] * on_lattice + ["minimal_polynomial"] * arguments.exact
     records = [_record(level, columns) for level in spectrum]
     energy_format = "z.12f" if 1e-3 < model_scale(spectrum) < 1e6 else ".12e"
     states = sum(level.degeneracy for level in spectrum)
     return Report(
         title=f"{model}; its symmetry group has order {group.order}",
         summary=f"{counted(len(spectrum), 'level')} with {counted(states, 'state')}.",
-        table=lambda: (_row(level, record, energy_format) for level, record in zip(spectrum, records)),
+        table=lambda: (_row(level, record, columns, energy_format) for level, record in zip(spectrum, records)),
         columns=columns,
         records=lambda: (record | {"irrep": f"chi_{record['irrep']}"} for record in records),
         data=lambda: model_record(model) | {"group": group_record(group), "levels": records},

@@ -42,6 +42,16 @@ def spectrum(tmp_path, capfd):
             lambda: HeisenbergRing(4, site_spin=1, biquadratic=Fraction(1, 3)),
         ),
         ("--sites 3 --site-spin 1,1/2,3/2 --convention -2J", lambda: HeisenbergRing(3, -2, site_spin=[1, 0.5, 1.5])),
+        ("--lattice square --size 3,2 --open 2", lambda: HeisenbergLattice("square", (3, 2), periodic=(True, False))),
+        (
+            "--sites 4 --delta d --set d=1/2 --field 0,0,0,1",
+            lambda: HeisenbergRing(4).anisotropic(Fraction(1, 2), [0, 0, 0, 1]),
+        ),
+        (
+            "--sites 3 --site-spin 1 --j x --D -2,0,x --e 1 --set x=3",
+            lambda: HeisenbergRing(3, 3, site_spin=1).anisotropic(D=[-2, 0, 3], E=1),
+        ),
+        ("--sites 1 --site-spin 1 --D 2", lambda: HeisenbergModel([], sites=1, site_spin=1).anisotropic(D=2)),
         ("--sites 4 --j J1 --set J1=3 --convention -J", lambda: HeisenbergRing(4, -3)),
     ],
 )
@@ -76,6 +86,30 @@ def test_a_file_with_names_chirality_and_coordinates(spectrum, tmp_path):
     assert HeisenbergModel.from_file(path, couplings={"Jz": 0, "Jchi": 0}, site_spin=1).site_spins() == [1] * 4
 
 
+def test_one_sz(spectrum):
+    (level,) = json.loads(spectrum("--sites 12 --delta 1/2 --sz 0 --lowest 1 --json")[1])["levels"]
+    assert (level["energy"], level["sz"], level["spin"]) == (pytest.approx(-4.5572724408), 0, None)
+    found, text = spectrum("--sites 3 --sz 3/2")
+    assert [level.energy for level in found] == pytest.approx([0.75]) and "sz" in text and "3/2" in text
+
+
+def test_xdiags_anisotropic_terms_and_a_list_by_name(spectrum, tmp_path):
+    (path := tmp_path / "terms.toml").write_text(
+        "other = [[1, 'SdotS', 0, 1]]\n[model]\nParams = {Jz = 9, h = 0.3}\nInteractions = [['Jz', 'SzSz', 0, 1], "
+        "[0.7, 'Exchange', 1, 2], ['h', 'Sz', 0], ['Sx', 1], [0.2, 'Sy', 2], [1, 'SdotS', 0, 2]]"
+    )
+    S = spin_vectors([0.5, 1, 0.5])
+    H = dense_hamiltonian(S, [(1, 3, 1)]) + 2 * S[0, 2] @ S[1, 2] + 0.7 * (S[1, 0] @ S[2, 0] + S[1, 1] @ S[2, 1])
+    H = H + 0.3 * S[0, 2] + S[1, 0] + 0.2 * S[2, 1]
+    found, _ = spectrum("--graph model --set Jz=2 --site-spin 1/2,1,1/2 --bonds", path)
+    assert with_degeneracies(found) == pytest.approx(np.linalg.eigvalsh(H))
+    with pytest.raises(ValueError, match="convention"):
+        HeisenbergModel.from_file(path, graph="model", convention="-2J")
+    path.write_text("Interactions = [['Jz', 'SzSz', 0, 1], ['J', 'Exchange', 0, 1]]")
+    model = HeisenbergModel.from_file(path)
+    assert with_degeneracies(model.subs(J=1, Jz=2).spectrum()) == pytest.approx([-1, 0, 0.5, 0.5])
+
+
 def test_repeats_add_up_on_request(spectrum, tmp_path):
     (path := tmp_path / "torus.csv").write_text("i,j,J\n1,2,1\n2,1,1\n")
     assert spectrum("--add-repeats --bonds", path)[0] == HeisenbergRing(2).spectrum()
@@ -94,6 +128,12 @@ def test_repeats_add_up_on_request(spectrum, tmp_path):
         ("--sites 4 --j J1", "--set J1=1"),
         ("--sites 4 --set J=1", "no coupling 'J'"),
         ("--sites 4 --tower --lowest 2", "takes none"),
+        ("--lattice square --size 3,3 --open 3", "direction 3"),
+        ("--sites 1 --j 2", "no bonds"),
+        ("--sites 4 --graph ring", "give --bonds"),
+        ("--sites 4 --delta 2 --spin 0", "total spin"),
+        ("--sites 3 --site-spin 1 --E 1 --sz 0", "conserve"),
+        ("--sites 4 --site-spin 1 --D 1,2", "2 values"),
         ("--sites 4 --max-spin 1", "--tower"),
     ],
 )

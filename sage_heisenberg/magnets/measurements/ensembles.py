@@ -167,12 +167,6 @@ def _floats(value: Any, name: str) -> np.ndarray:
         raise TypeError(f"the {name} must be a real number or an array of them, not {brief(value)}") from None
 
 
-def quantity_names(letters: int, field: Any) -> list[str]:
-    """Return the quantities that exist and do not vanish."""
-    magnetic = ["susceptibility", *["magnetisation"] * bool(field)]
-    return [*QUANTITIES[:3], *(magnetic if letters == 2 else [])]
-
-
 def quantities_of(sites: Sites, field: Any) -> list[str]:
     """Return the quantities that exist and do not vanish."""
     magnetic = ["susceptibility", *["magnetisation"] * bool(field)]

@@ -29,10 +29,6 @@ class Setting(NamedTuple):
     fixed: dict[str, float]  # each of the extras, unless the start names it too
     impurity_spin: float | None
 
-    @property
-    def curve(self) -> Curve:
-        return self.curves[0]
-
     def predictor(self) -> CurveModel:
         return CurveModel(self.model, self.unit, self.g, self.fixed, self.impurity_spin)
 
