@@ -59,6 +59,16 @@ def test_ways_to_save_one_curve(path, separator, headers, order, title, comment,
     assert_is_the_curve(read(path, title + comment + "\n".join(lines), encoding))
 
 
+@given(
+    values=st.lists(st.floats(-1e9, 1e9), min_size=1, max_size=5),
+    marks=st.sampled_from([",.", ";,", "\t,", " .", "|."]),
+    footer=st.sampled_from(["", "\n\n", "\n# a comment takes the rows past NumPy"]),
+)
+def test_numbers_come_back_to_the_last_bit(path, values, marks, footer):
+    text = "T,chiT" + "".join(f"\n2.5,{value!r}" for value in values)
+    assert read(path, text.translate(str.maketrans(",.", marks)) + footer).values.tolist() == values
+
+
 def test_files_of_numpy_pandas_and_origin(path):
     np.savetxt(path, np.transpose([T, CHI_T]), header="T (K), chiT (cm3 K/mol)")
     assert_is_the_curve(read_curve(str(path)))
@@ -207,6 +217,7 @@ def test_effective_moments_and_inverse_susceptibilities(path, header, chi_T, err
     ("text", "options", "message"),
     [
         ("2 l.5\n3 1\n", {"columns": ("T", "chiT")}, "line 1, column 'chiT': 'l.5'"),
+        ("2 lost\n3 1\n", {"columns": ("T", "chiT")}, "line 1, column 'chiT': 'lost'"),
         ("2 1 1\n", {"columns": ("T", "chiT")}, "line 1: there are 3 cells, but 2"),
         ("2 1\n", {"columns": ("T", "signal")}, "'signal' is not understood"),
         ("2 1\n", {"columns": "T chiT"}, "a name for each column"),

@@ -27,7 +27,7 @@ from .text_tables import (
 
 _LINES_THAT_SHOW_THE_LAYOUT = 1000
 _EMPTY = {"", "-", "--"}  # the last is how Origin writes a missing value
-_NAMING = "name them with columns= or --columns, as in ('T', 'chiT'), or add a header such as T (K),chiT (cm3 K/mol)"
+_NAMING = "name them, as in columns=('T', 'chiT') or --columns T,chiT, or add one such as T (K),chiT (cm3 K/mol)"
 
 
 class CurveTable:
@@ -145,8 +145,9 @@ def _named_body(lines: list[Line], separator: str, names: list[str]) -> tuple[li
         headers = []
     require_same_meaning(headers, names)
     for start, line in enumerate(lines):
-        is_header = _quantities(split(line.text, separator)) > 0
-        if not (line.is_comment or is_header or is_heading(line.text, separator)):
+        cells = split(line.text, separator)
+        starts_as_a_row = len(cells) == len(names) and is_number(cells[0])  # so that a slip in it is no title
+        if not line.is_comment and (starts_as_a_row or not (_quantities(cells) or is_heading(line.text, separator))):
             return names, lines[start:]
     raise ValueError("there are no rows of numbers")
 
