@@ -14,6 +14,7 @@ from ..fourier.block_tables import BlockTable
 from ..fourier.forms import HasBlocks, read_form, to_form
 from ..fourier.seminormal import require_block
 from ..fourier.terms import require_dense
+from ..groups.finite_groups import GroupLike, read_group
 from ..groups.permutations import ShapeLike, list_shapes, read_degree, read_shape, sage_partition
 from ..kernels.combinatorics.shapes import dimension
 from ..runtime.arguments import read_choice, read_flag, read_letters
@@ -23,6 +24,7 @@ from .holdings import arithmetic
 from .holdings.holding import TermSum
 from .idempotents.decomposition import decompose_in_blocks
 from .idempotents.generators import ideal_generator
+from .idempotents.subgroup_parts import decompose_within
 from .idempotents.young import decompose_in_group_ring, to_group_algebra
 from .observables import Observable
 
@@ -297,6 +299,7 @@ class SymmetryOperator(Stored, Observable, HasBlocks):
         algorithm: str = "blocks",
         executor: Executor | None = None,
         checkpoint: Folder | None = None,
+        within: GroupLike | None = None,
     ) -> list["SymmetryOperator"]:
         """
         Return orthogonal primitive idempotents with (S) whose sum is this idempotent with (S).
@@ -307,6 +310,8 @@ class SymmetryOperator(Stored, Observable, HasBlocks):
         - ``algorithm`` -- ``"blocks"``, or ``"young"`` for the paper's slow algorithm in the group ring
         - ``executor`` -- a ``concurrent.futures.Executor`` that splits the blocks
         - ``checkpoint`` -- a folder in which finished blocks are kept, so that a run can resume
+        - ``within`` -- a subgroup whose algebra holds this idempotent. The parts lie in that algebra and are
+          primitive there, each over a field that is large enough; ``K`` drops those that vanish on ``K`` letters
 
         EXAMPLES::
 
@@ -316,6 +321,10 @@ class SymmetryOperator(Stored, Observable, HasBlocks):
             (14, True, 0)
             sage: [f.shapes()[0] for f in e.decompose(K=2)]
             [[6], [4, 2], [4, 2], [3, 3]]
+            sage: e = SymmetryOperators(5).character_idempotent("dihedral", "2a")
+            sage: f, g = e.decompose(within="dihedral")
+            sage: f + g == e, f * g, f.has_property_S()
+            (True, 0, True)
         """
         rows = None if K is None else read_letters(K)
         read_choice(algorithm, "algorithm", ("blocks", "young"))
@@ -326,6 +335,11 @@ class SymmetryOperator(Stored, Observable, HasBlocks):
                 f"decompose needs an idempotent with property (S), and this operator {fault}; "
                 "self_adjoint_generator() gives the one that generates the same right ideal"
             )
+        if within is not None:
+            if algorithm != "blocks" or executor is not None or checkpoint is not None:
+                raise ValueError("within= has one algorithm and runs in one piece, with no executor or checkpoint")
+            group = read_group(within, self._holding.degree)
+            return [self.parent()._wrap(part) for part in decompose_within(self._holding, group, rows)]
         if algorithm == "blocks":
             return [self._like(part) for part in decompose_in_blocks(self._holding, rows, executor, checkpoint)]
         if executor is not None or checkpoint is not None:

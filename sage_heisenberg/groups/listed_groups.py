@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import eigh, svd
 
 from ..kernels.combinatorics.permutation_rows import Images, compose
+from ..kernels.hermitian import eigh as stable_eigh
 from .characters import Character
 from .conjugacy import conjugacy_classes
 from .finite_groups import FiniteGroup, finite_group
@@ -77,8 +78,19 @@ def unitary_matrices(character: Character) -> np.ndarray:
     part = part[:, : degree**2]
     weights = generator.standard_normal((len(values), 2)) @ ([1, 0] if is_real else [1, 1j])
     mixing = part.conj().T @ weights[products[inverses]] @ part
-    levels, vectors = eigh(mixing + mixing.conj().T)
+    copy = part @ isolated_copy(mixing + mixing.conj().T, degree)
+    return np.array([copy[row].conj().T @ copy for row in products])
+
+
+def isolated_copy(commuting: np.ndarray, degree: int) -> np.ndarray:
+    """Return one copy of an irreducible among several: an eigenspace of a random Hermitian matrix that commutes."""
+    levels, vectors = eigh(commuting)
     gaps = np.diff(levels[::degree], prepend=-np.inf, append=np.inf)
     first = degree * int(np.minimum(gaps[:-1], gaps[1:]).argmax())  # the copy that lies farthest from the others
-    copy = part @ vectors[:, first : first + degree]
-    return np.array([copy[row].conj().T @ copy for row in products])
+    return vectors[:, first : first + degree]
+
+
+def fixed_vectors(projector: np.ndarray) -> np.ndarray:
+    """Return orthonormal columns that span what an orthogonal projection keeps, such as a stabiliser's average."""
+    values, vectors = stable_eigh(projector)
+    return vectors[:, values > 0.5]

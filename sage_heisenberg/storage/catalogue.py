@@ -12,6 +12,7 @@ from ..fourier.permutation_bases import PermutationBasis
 from ..groups.permutations import read_shape
 from ..kernels.combinatorics.shapes import dimension
 from ..kernels.fourier.lexicographic import rank_type
+from .action_kinds import ACTION_KINDS
 from .algebra_kinds import ALGEBRA_KINDS
 from .container_kinds import container_kinds
 from .curve_kinds import CURVE_KINDS
@@ -43,6 +44,7 @@ def _decode_basis(data: Any) -> PermutationBasis:
 
 KINDS = {
     **ALGEBRA_KINDS,
+    **ACTION_KINDS,
     "operator": Kind.of(
         SymmetryOperator,
         lambda operator: encode_holding(operator._holding),

@@ -1,0 +1,1 @@
+"""Any action of any subgroup, by permutations or by matrices."""

@@ -1,0 +1,130 @@
+"""Square matrices as users bring them: dense or sparse, from NumPy, SciPy or Sage, exact or floating."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from sage.structure.element import Matrix
+from scipy import sparse
+
+from ...exact import fields
+from ...exact.fields import Field, Scalar
+from ...groups.invariant_forms import as_array, as_matrix
+from ...runtime.arguments import brief
+
+_ROUNDING = 1e-13  # an imaginary part below this share of the largest entry is noise
+
+
+class Operand:
+    """``entries`` are floats, dense or sparse; or, if there are exact ``values``, positions among those."""
+
+    def __init__(self, field: Field, entries: Any, values: np.ndarray | None = None) -> None:
+        self.field, self.entries, self.values, self.size = field, entries, values, entries.shape[0]
+
+    def rows(self, chosen: Any = slice(None)) -> np.ndarray:
+        found = self.entries[chosen]
+        found = found.toarray() if sparse.issparse(found) else found
+        return found if self.values is None else self.values[found]
+
+    def rounded(self) -> "Operand":
+        if self.values is None:
+            return self
+        if fields.is_polynomial(self.field):
+            raise ValueError(f"entries with the parameters {brief(self.field.gens())} need exact=True")
+        numbers = real_if_close(self.values.astype(complex))
+        entries = self.entries.copy()
+        entries.data = numbers[entries.data]
+        return Operand(fields.CDF if np.iscomplexobj(numbers) else fields.RDF, entries)
+
+    def is_kept_by(self, move: np.ndarray) -> bool:
+        """Return whether permuting both rows and columns changes nothing."""
+        tolerance = fields.TOLERANCE * abs(self.entries).max() if self.values is None else 0
+        return abs(self.entries[move][:, move] - self.entries).max() <= tolerance
+
+
+def read_operand(value: Any, name: str, exact: bool | None = None) -> Operand:
+    """``exact`` says how the entries are wanted; by default, as they are."""
+    if isinstance(value, Matrix) and value.base_ring() in (fields.RDF, fields.CDF):
+        value = value.dense_matrix().numpy() if value.is_dense() else value
+    if not isinstance(value, Matrix) and not sparse.issparse(value):
+        value = np.asarray(value) if isinstance(value, np.ndarray) else _as_table(value)
+    shape = value.dimensions() if isinstance(value, Matrix) else value.shape
+    if len(shape) != 2:
+        raise TypeError(f"{name} must be a matrix of NumPy, SciPy or Sage, or a list of rows, not {brief(value)}")
+    if shape[0] != shape[1] or not shape[0]:
+        raise ValueError(f"{name} must be square and not empty, but its shape is {tuple(map(int, shape))}")
+    kind = "O" if isinstance(value, Matrix) else value.dtype.kind
+    if kind not in "biufcO":
+        raise TypeError(f"{name} must hold numbers, not {brief(value)}")
+    found = _floats(value, name) if kind in "fc" or (kind != "O" and exact is False) else _numbers(value, shape)
+    if exact and fields.is_rounded(found.field):
+        raise ValueError(f"{name} is floating point; exact=True needs exact entries, such as 1/2 for 0.5")
+    return found.rounded() if exact is False or fields.is_floating(found.field) else found
+
+
+def _as_table(value: Any) -> np.ndarray:
+    return np.array(value if isinstance(value, list | tuple) else [value], object)
+
+
+def _floats(value: Any, name: str) -> Operand:
+    kind, field = (complex, fields.CDF) if value.dtype.kind == "c" else (float, fields.RDF)
+    entries = sparse.csr_matrix(value, dtype=kind) if sparse.issparse(value) else value.astype(kind, copy=False)
+    if not np.isfinite(entries.data if sparse.issparse(entries) else entries).all():
+        raise ValueError(f"{name} must be finite, but there is a NaN or an infinity")
+    return Operand(field, entries)
+
+
+def _numbers(value: Any, shape: tuple[int, int]) -> Operand:
+    field = fields.coefficient_field(value.base_ring()) if _has_plain_ring(value) else fields.QQ
+    if isinstance(value, Matrix):
+        table = value.dict()
+        places, found = np.array(list(table), int).reshape(-1, 2).T, list(table.values())
+    elif sparse.issparse(value):
+        table = sparse.csr_matrix(value).astype(np.int64).tocoo()
+        places, found = np.array([table.row, table.col]), table.data.tolist()
+    else:
+        places = np.indices(shape).reshape(2, -1) if value.dtype == object else np.array(value.nonzero())
+        found = value[tuple(places)].tolist()
+    field, numbers = fields.read_scalars(found, field)
+    labels = {field.zero(): 0}
+    positions = np.array([labels.setdefault(number, len(labels)) for number in numbers], int)
+    return Operand(field, sparse.csr_matrix((positions, tuple(places)), shape), np.fromiter(labels, object))
+
+
+def _has_plain_ring(value: Any) -> bool:
+    return isinstance(value, Matrix) and not isinstance(value.base_ring(), fields.SymbolicRing)
+
+
+def product(field: Field, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Contract the last axis of ``left`` with the first of ``right``. Exact numbers come out in ``field``."""
+    if fields.is_floating(field):
+        return np.tensordot(left, right, 1)
+    shape = left.shape[:-1] + right.shape[1:]
+    found = as_matrix(left.reshape(-1, len(right)), field) @ as_matrix(right.reshape(len(right), -1), field)
+    return as_array(found).reshape(shape)
+
+
+def conjugate(array: np.ndarray) -> np.ndarray:
+    return np.frompyfunc(fields.conjugate, 1, 1)(array) if array.dtype == object else array.conj()
+
+
+def zeros(field: Field, shape: tuple[int, ...]) -> np.ndarray:
+    if fields.is_floating(field):
+        return np.zeros(shape, float if field is fields.RDF else complex)
+    found = np.empty(shape, object)
+    found.fill(field.zero())
+    return found
+
+
+def numbers_in(field: Field, values: Iterable[Scalar]) -> np.ndarray:
+    """Return a vector of real numbers. Left to itself, NumPy would round Sage's fractions."""
+    return np.fromiter(values, float if fields.is_floating(field) else object)
+
+
+def real_if_close(array: np.ndarray) -> np.ndarray:
+    is_real = abs(array.imag).max(initial=0) <= _ROUNDING * abs(array).max(initial=0)
+    return array.real.copy() if is_real else array
+
+
+def entry_bytes(field: Field) -> int:
+    return 16 if fields.is_floating(field) else 100 + 100 * fields.degree(field)

@@ -1,0 +1,181 @@
+"""The matrices of any subgroup's irreducible characters, exact or floating, with a diagonal invariant form.
+
+If χ holds the character ψ of a subgroup once, the product of their idempotents cuts one copy of χ out of what ψ
+induces, and Theorem 3.1 splits that copy into orthogonal lines. Down a chain of subgroups this ends at a character of
+degree 1. No group is listed on the way, and a quaternionic χ is no special case: some ψ brings the larger field.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache, reduce
+from itertools import product
+from math import factorial, prod
+from operator import add
+
+import numpy as np
+
+from ...exact import fields
+from ...exact.fields import Field, Scalar
+from ...exact.matrices import FieldMatrix
+from ...fourier.permutation_matrices import permutation_matrices
+from ...fourier.seminormal import invariant_weights
+from ...groups.characters import Character
+from ...groups.finite_groups import FiniteGroup
+from ...groups.invariant_forms import Matrices, Subspace, as_array, as_matrix, averaged, diagonal, floating, over
+from ...groups.listed_groups import LARGEST_ORDER, isolated_copy, listed, unitary_matrices
+from ...groups.restrictions import cosets, restrictions
+from ...groups.stabiliser_chains import Homomorphism, stabiliser_chain
+from ...groups.symmetric_characters import symmetric_character
+from ...kernels.combinatorics.permutation_rows import Images, compose, cycle_type
+from ...kernels.combinatorics.shapes import Shape, dimension, shapes_of
+from ...kernels.fourier.rotations import apply_permutation
+from ...runtime.limits import require_memory
+
+
+class Representation:
+    """Matrices D(g) that keep the form with the diagonal ``weights``. Floating ones are unitary."""
+
+    def __init__(self, field: Field, weights: Sequence[Scalar], matrices: Matrices) -> None:
+        self.field, self.weights, self.degree, self.matrix = field, weights, len(weights), matrices
+
+    @staticmethod
+    def generated(group: FiniteGroup, field: Field, weights: Sequence[Scalar], images: list) -> "Representation":
+        return Representation(field, weights, Homomorphism(group, images, FieldMatrix.identity(field, len(weights))))
+
+
+@lru_cache(maxsize=64)
+def irreducible(character: Character, exact: bool) -> Representation:
+    """Return a representation with this character. In floating point it is real if any is."""
+    group, degree = character._group, int(character.degree())
+    if not exact and group.order <= LARGEST_ORDER:
+        numbers, table = listed(group).numbers, unitary_matrices(character)
+        return Representation(floating(table[0]).field, [1.0] * degree, lambda g: floating(table[numbers[g]]))
+    if degree == 1:
+        field = _field_of(character, exact)
+        images = [diagonal(field, [character._value(g)]) for g in group.generators]
+        return Representation.generated(group, field, [1], images)
+    if group.order == prod(factorial(len(orbit)) for orbit in group.orbits):
+        _require_matrices(character, degree, 8, exact)
+        return _young_product(character, exact)
+    return _cut_from_induced(character, exact)
+
+
+def _field_of(character: Character, exact: bool) -> Field:
+    if exact:
+        return character._field
+    return fields.RDF if character.conjugate() == character else fields.CDF
+
+
+def _require_matrices(character: Character, size: int, count: int, exact: bool) -> None:
+    require_memory(
+        count * size**2 * (100 * fields.degree(character._field) if exact else 16),
+        f"building the matrices of a character of degree {character.degree()}",
+        "use a smaller group",
+    )
+
+
+def _on_orbit(element: Images, orbit: tuple[int, ...]) -> Images:
+    return tuple(orbit.index(element[point]) for point in orbit)
+
+
+def _shape_on(character: Character, orbit: tuple[int, ...]) -> Shape:
+    """Return the shape that a character of a product of symmetric groups has on one factor."""
+    ratios = [
+        (cycle_type(_on_orbit(g, orbit)), value / character.degree())
+        for g, value in zip(character._classes.representatives, character._values)
+        if all(image == point or point in orbit for point, image in enumerate(g))
+    ]
+    shapes = shapes_of(len(orbit))
+    return next(s for s in shapes if all(symmetric_character(s, c) == ratio * dimension(s) for c, ratio in ratios))
+
+
+def _young_product(character: Character, exact: bool) -> Representation:
+    shapes = {orbit: _shape_on(character, orbit) for orbit in character._group.orbits if len(orbit) > 1}
+
+    def orthogonal(g: Images) -> FieldMatrix:
+        factors = (apply_permutation(s, _on_orbit(g, orbit), np.eye(dimension(s))) for orbit, s in shapes.items())
+        return floating(reduce(np.kron, factors))
+
+    def seminormal(g: Images) -> FieldMatrix:
+        factors = (permutation_matrices(s, [_on_orbit(g, orbit)], "seminormal")[0] for orbit, s in shapes.items())
+        tables, denominators = zip(*(factor.coordinates() for factor in factors))
+        return FieldMatrix.from_coordinates(fields.QQ, reduce(np.kron, tables), prod(denominators))
+
+    if not exact:
+        return Representation(fields.RDF, [1.0] * int(character.degree()), orthogonal)
+    weights = [prod(factors) for factors in product(*map(invariant_weights, shapes.values()))]
+    return Representation(fields.QQ, weights, lru_cache(maxsize=64)(seminormal))
+
+
+def _source(character: Character, exact: bool) -> tuple[Character, int]:
+    """Return a constituent on a maximal subgroup, and its multiplicity. An exact one has 1, and few new numbers."""
+    single = []
+    for found in restrictions(character):  # each has the lowest degrees first
+        if not exact:
+            return next(iter(found.items()))
+        for psi in (psi for psi, multiplicity in found.items() if multiplicity == 1):
+            if character._field.has_coerce_map_from(psi._field):
+                return psi, 1
+            single.append(psi)
+    if not single:
+        raise NotImplementedError(
+            f"no exact matrices can be found for the character {character.label()} of {character._group}: "
+            "no maximal subgroup has a character that occurs in it just once"
+        )
+    return min(single, key=lambda psi: fields.degree(psi._field)), 1
+
+
+def _induced(group: FiniteGroup, subgroup: FiniteGroup, source: Representation, field: Field) -> Representation:
+    orbit, zero = cosets(group, subgroup), FieldMatrix.zero(field, source.degree, source.degree)
+    images = []
+    for number, move in enumerate(orbit.moves):
+        blocks = {(move[point], point): over(source.matrix(orbit.loop(number, point)), field) for point in orbit.points}
+        images.append(FieldMatrix.from_grid([[blocks.get((a, b), zero) for b in orbit.points] for a in orbit.points]))
+    return Representation.generated(group, field, list(source.weights) * len(orbit.points), images)
+
+
+def _cut_from_induced(character: Character, exact: bool) -> Representation:
+    group, degree = character._group, int(character.degree())
+    psi, copies = _source(character, exact)
+    size = group.order // psi._group.order * int(psi.degree())
+    _require_matrices(character, size, 8 + 2 * sum(len(orbit.points) for orbit in stabiliser_chain(group)), exact)
+    source = irreducible(psi, exact)
+    found = _induced(group, psi._group, source, fields.common_field(source.field, _field_of(character, exact)))
+    if size > copies * degree:
+        part = Subspace(_isotypic_projector(character, found), found.weights, copies * degree)
+        images = [part.rows @ found.matrix(g) @ part.columns for g in group.generators]
+        found = Representation.generated(group, found.field, part.norms, images)
+    return found if exact else _one_copy(character, found)
+
+
+def _isotypic_projector(character: Character, whole: Representation) -> FieldMatrix:
+    """Return the matrix of the character's idempotent, as the mean of the conjugates of one element of each class."""
+    group, classes, field = character._group, character._classes, whole.field
+    values = character._values
+    if fields.is_floating(field):
+        values = (character._complex_values.real if field is fields.RDF else character._complex_values).tolist()
+    terms = (
+        whole.matrix(g).times(field(value).conjugate() * (size * character.degree() / group.order))
+        for g, size, value in zip(classes.representatives, classes.sizes, values)
+        if value
+    )
+    middle = reduce(add, terms) @ diagonal(field, [1 / field(weight) for weight in whole.weights])
+    return averaged(group, whole.matrix, middle) @ diagonal(field, whole.weights)
+
+
+def _one_copy(character: Character, copies: Representation) -> Representation:
+    """Return one of several floating copies, in real numbers if the Frobenius–Schur indicator allows it."""
+    group, classes, degree = character._group, character._classes, int(character.degree())
+    images = [as_array(copies.matrix(g)) for g in group.generators]
+    squares = [classes.position(compose(g, g)) for g in classes.representatives]
+    indicator = character._complex_values[squares].real @ [size / group.order for size in classes.sizes]
+    if indicator > 0.5 and copies.field is fields.CDF:
+        images = [np.block([[image.real, -image.imag], [image.imag, image.real]]) for image in images]
+    elif indicator < 0.5:
+        images = [image.astype(complex) for image in images]
+    size, field = len(images[0]), fields.RDF if indicator > 0.5 else fields.CDF
+    if size > degree:
+        whole = Representation.generated(group, field, [1.0] * size, list(map(floating, images)))
+        noise = np.random.default_rng(0).standard_normal((size, size, 2)) @ ([1, 0] if indicator > 0.5 else [1, 1j])
+        copy = isolated_copy(as_array(averaged(group, whole.matrix, as_matrix(noise + noise.conj().T, field))), degree)
+        images = [copy.conj().T @ image @ copy for image in images]
+    return Representation.generated(group, field, [1.0] * degree, list(map(floating, images)))

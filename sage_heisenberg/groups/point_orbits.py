@@ -1,0 +1,76 @@
+"""The orbits of a group that permutes some points, each as a tree of steps from its first point."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+from ..kernels.combinatorics.permutation_rows import Images, compose, inverse
+from .finite_groups import FiniteGroup, finite_group
+
+Step = tuple[int, int]  # the number of a generator, and the point that it is applied to
+
+
+class Orbit:
+    """``moves`` are the permutations by which the generators act. The tree is built breadth first."""
+
+    def __init__(self, group: FiniteGroup, moves: Sequence[Sequence[int]], start: int) -> None:
+        self.group, self.moves, self.start, self.points = group, moves, start, [start]
+        self._steps: dict[int, Step] = {}
+        for point in self.points:
+            for number, move in enumerate(moves):
+                if (image := move[point]) != start and image not in self._steps:
+                    self._steps[image] = number, point
+                    self.points.append(image)
+        self.carrier = self.spread(tuple(range(group.degree)), lambda k, g: compose(group.generators[k], g))
+
+    def spread(self, first: Any, moved: Callable[[int, Any], Any]) -> Callable[[int], Any]:
+        """Return the function that is ``first`` at the start, and that generator k changes to ``moved(k, value)``.
+
+        It computes only what is asked for. So ``carrier`` gives an element that takes the start to a point.
+        """
+        known = {self.start: first}
+
+        def value_at(point: int) -> Any:
+            path = [point]
+            while path[-1] not in known:
+                path.append(self._steps[path[-1]][1])
+            for later in reversed(path[:-1]):
+                number, earlier = self._steps[later]
+                known[later] = moved(number, known[earlier])
+            return known[point]
+
+        return value_at
+
+    def loop(self, number: int, point: int) -> Images:
+        """Return Schreier's generator, which goes from the start to the point, takes one step, and goes back."""
+        there = compose(self.group.generators[number], self.carrier(point))
+        return compose(inverse(self.carrier(self.moves[number][point])), there)
+
+    def shortcuts(self) -> Iterator[Step]:
+        """Yield the steps that are not in the tree, nearest first."""
+        steps = ((number, point) for point in self.points for number in range(len(self.moves)))
+        return (step for step in steps if self._steps.get(self.moves[step[0]][step[1]]) != step)
+
+    @cached_property
+    def stabiliser(self) -> FiniteGroup:
+        loops = (self.loop(*step) for step in self.shortcuts())
+        return generated(self.group.degree, loops, self.group.order // len(self.points))
+
+
+def generated(degree: int, elements: Iterable[Images], order: int) -> FiniteGroup:
+    """Return the group of this order that the elements generate, from as few of the first as will do."""
+    found, supply = finite_group(degree, ()), iter(elements)
+    while found.order < order:
+        if (element := next(supply)) not in found:
+            found = finite_group(degree, (*found.generators, element))
+    return found
+
+
+def all_orbits(group: FiniteGroup, moves: Sequence[Sequence[int]], size: int) -> list[Orbit]:
+    orbits: list[Orbit] = []
+    seen: set[int] = set()
+    for point in range(size):
+        if point not in seen:
+            orbits.append(Orbit(group, moves, point))
+            seen.update(orbits[-1].points)
+    return orbits

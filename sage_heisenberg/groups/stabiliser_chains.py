@@ -1,0 +1,95 @@
+"""Maps from the images of a group's generators to those of all its elements, without a list of them."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache, reduce
+from math import lcm
+from operator import matmul
+from typing import Any
+
+from ..kernels.combinatorics.permutation_rows import Images, compose, cycle_type, inverse
+from ..runtime.limits import require_memory
+from . import gap
+from .finite_groups import FiniteGroup, finite_group
+from .permutations import is_permutation_like
+from .point_orbits import Orbit
+
+
+def written_generators(value: Any) -> list | None:
+    """Return the generators of a group of GAP, a string or a list: all of them and in order, as images need."""
+    if gap.is_permutation_group(value):
+        return gap.cycle_strings(value)
+    if isinstance(value, str) and value.lstrip().startswith("("):
+        return re.split(r"(?<=\))\s*,", value)
+    return list(value) if isinstance(value, list | tuple) and all(map(is_permutation_like, value)) else None
+
+
+def stabiliser_chain(group: FiniteGroup) -> list[Orbit]:
+    """Return an orbit of the group, one of its stabiliser, and so on."""
+    return _chain(group.degree, group.generators)  # equal groups with other generators have other chains
+
+
+@lru_cache(maxsize=64)
+def _chain(degree: int, generators: tuple[Images, ...]) -> list[Orbit]:
+    if not generators:
+        return []
+    group = finite_group(degree, generators)
+    points = min((orbit for orbit in group.orbits if len(orbit) > 1), key=len)
+    require_memory(8 * degree * len(points), f"a group on {degree} points", "give it on fewer points, with images")
+    orbit = Orbit(group, generators, points[0])
+    return [orbit, *stabiliser_chain(orbit.stabiliser)]
+
+
+def carriers(group: FiniteGroup) -> list[list[Images]]:
+    """Return sets T_1, T_2, … with each element t_1∘t_2∘… in one way, on which a ``Homomorphism`` costs least."""
+    return [list(map(orbit.carrier, orbit.points)) for orbit in stabiliser_chain(group)]
+
+
+class Homomorphism:
+    """The map with these images of the generators. It is one only if it has no ``broken_element``."""
+
+    def __init__(self, group: FiniteGroup, images: Sequence[Any], one: Any, times: Callable = matmul) -> None:
+        self.group, self.images, self.one, self._times = group, images, one, times
+
+    def _power(self, image: Any, exponent: int) -> Any:
+        if exponent == 1:
+            return image
+        root = self._power(self._times(image, image), exponent // 2)
+        return self._times(root, image) if exponent % 2 else root
+
+    def _level(self, orbit: Orbit, images: Sequence[Any], inverses: Sequence[Any]) -> list[tuple]:
+        """Return, from this orbit on, the images of the generators and those of the carriers."""
+        there = orbit.spread(self.one, lambda k, image: self._times(images[k], image))
+        if not (chain := stabiliser_chain(orbit.stabiliser)):
+            return [(orbit, images, there)]
+        back = orbit.spread(self.one, lambda k, image: self._times(image, inverses[k]))
+        loops, reversed_loops = [], []
+        for generator in orbit.stabiliser.generators:
+            k, point = next(step for step in orbit.shortcuts() if orbit.loop(*step) == generator)
+            end = orbit.moves[k][point]
+            loops.append(reduce(self._times, [back(end), images[k], there(point)]))
+            reversed_loops.append(reduce(self._times, [back(point), inverses[k], there(end)]))
+        return [(orbit, images, there), *self._level(chain[0], loops, reversed_loops)]
+
+    @cached_property
+    def _levels(self) -> list[tuple]:
+        orders = [lcm(*cycle_type(generator)) for generator in self.group.generators]
+        inverses = [self._power(image, order - 1) for image, order in zip(self.images, orders)]
+        return self._level(stabiliser_chain(self.group)[0], self.images, inverses) if orders else []
+
+    def __call__(self, element: Images) -> Any:
+        factors = []
+        for orbit, _, there in self._levels:
+            if (point := element[orbit.start]) != orbit.start:
+                factors.append(there(point))
+                element = compose(inverse(orbit.carrier(point)), element)
+        return reduce(self._times, factors) if factors else self.one
+
+    def broken_element(self, agree: Callable[[Any, Any], bool]) -> Images | None:
+        """Return an element that gets two images, if there is one. Schreier's generators give all relations."""
+        for orbit, images, there in reversed(self._levels):
+            for k, point in orbit.shortcuts():
+                element = compose(orbit.group.generators[k], orbit.carrier(point))
+                if not agree(self._times(images[k], there(point)), self(element)):
+                    return element
+        return None
