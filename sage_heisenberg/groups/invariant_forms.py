@@ -14,7 +14,7 @@ from ..exact.matrices import FieldMatrix
 from ..kernels.combinatorics.permutation_rows import Images
 from ..kernels.hermitian import eigh
 from .finite_groups import FiniteGroup
-from .listed_groups import fixed_vectors
+from .listed_groups import fixed_spaces
 from .stabiliser_chains import carriers
 
 Matrices = Callable[[Images], FieldMatrix]
@@ -78,7 +78,8 @@ class Subspace:
     def __init__(self, projector: FieldMatrix, weights: Sequence[Scalar], rank: int) -> None:
         field = projector.field
         if fields.is_floating(field):
-            self.columns, self.norms = as_matrix(fixed_vectors(as_array(projector)), field), [1.0] * rank
+            (vectors,), (is_fixed,) = fixed_spaces(as_array(projector)[None])
+            self.columns, self.norms = as_matrix(vectors[:, is_fixed], field), [1.0] * rank
             self.rows = self.columns.dagger()
             return
         form = diagonal(field, weights)

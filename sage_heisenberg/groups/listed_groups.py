@@ -90,7 +90,7 @@ def isolated_copy(commuting: np.ndarray, degree: int) -> np.ndarray:
     return vectors[:, first : first + degree]
 
 
-def fixed_vectors(projector: np.ndarray) -> np.ndarray:
-    """Return orthonormal columns that span what an orthogonal projection keeps, such as a stabiliser's average."""
-    values, vectors = stable_eigh(projector)
-    return vectors[:, values > 0.5]
+def fixed_spaces(projectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each of some stabilisers' averages, return orthonormal columns, and which of them span its fixed space."""
+    values, vectors = (np.array(part) for part in zip(*map(stable_eigh, projectors)))
+    return vectors, values > 0.5
