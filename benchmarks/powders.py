@@ -15,7 +15,6 @@ import numpy as np
 from sage_heisenberg import HeisenbergModel, HeisenbergRing, fit_couplings
 
 TRIMER = {"J": [3, 0.5, 3], "D": -0.6, "B": 0.5, "T": np.geomspace(2, 300, 50).tolist()}  # J12, J13, J23 in cm⁻¹
-ACCURACY = 1e-4
 
 
 def _warm_up():
@@ -57,7 +56,7 @@ def ring_of_eight():
 
 
 def compare_trimer():
-    """The peer takes the coarsest of its grids that comes within the accuracy that we promise."""
+    """The peer has its default grid. That is coarser than our 10⁻⁴, and its error falls only as its time grows."""
     python, script = os.environ.get("TORCHSPIN_PYTHON", sys.executable), Path(__file__).with_name("torchspin_peer.py")
     is_present = not subprocess.run([python, "-c", "import torchspin"], capture_output=True).returncode
     _warm_up()
@@ -67,12 +66,9 @@ def compare_trimer():
         if not is_present:
             print("  torchspin is skipped: install it, or name its Python in TORCHSPIN_PYTHON")
             continue
-        job = TRIMER | {"E": E, "chi_T": _trimer_curve(E).tolist(), "accuracy": ACCURACY}
-        peer = json.loads(subprocess.check_output([python, "-P", script, json.dumps(job)]))
-        print(
-            f"  torchspin {peer['seconds']:.3g} s, {peer['seconds'] / seconds:.0f} times ours, "
-            f"on its grid of size {peer['grid']}, which differs by {peer['error']:.1e}"
-        )
+        peer = json.loads(subprocess.check_output([python, "-P", script, json.dumps(TRIMER | {"E": E})]))
+        ratio, difference = peer["seconds"] / seconds, abs(peer["chi_T"] / _trimer_curve(E) - 1).max()
+        print(f"  torchspin {peer['seconds']:.3g} s, {ratio:.0f} times ours; the curves differ by {difference:.1e}")
 
 
 if __name__ == "__main__":

@@ -1,12 +1,14 @@
 """Powders and crystals, against published values and dense matrices on a fixed fine grid."""
 
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import constants
+from scipy import constants, sparse
+from scipy.sparse.linalg import eigsh
 from spin_oracles import dense_hamiltonian, spin_vectors
 
 from sage_heisenberg import HeisenbergModel, HeisenbergRing, load_result, plot_thermodynamics, save_result
@@ -121,6 +123,22 @@ def test_low_levels_give_their_error(model, g, direction, monkeypatch):
     errors = lab.error("chi_T", T, B, direction)
     assert (abs(lab.chi_T(T, B, direction) - exact) <= errors).all()
     assert errors.all() and errors.max() < 0.01 * exact.max()
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("B", [0.5, 7])
+def test_the_ring_of_eight_against_arpack(B):
+    x, y, z = (
+        [reduce(sparse.kron, [sparse.eye(4**k), axis, sparse.eye(4 ** (7 - k))]).tocsr() for k in range(8)]
+        for axis in spin_vectors([1.5])[0]
+    )
+    H = sum(12 * (x[k - 1] @ x[k] + y[k - 1] @ y[k] + z[k - 1] @ z[k]) - 0.3 * z[k] @ z[k] for k in range(8))
+    moment, kelvins = 2 * (0.6 * sum(x) + 0.8 * sum(z)).real, 100 * constants.h * constants.c / constants.k
+    E, U = eigsh(kelvins * H.real - MAGNETON / constants.k * B * moment, 20, which="SA", tol=1e-10)
+    expected = np.average(np.einsum("ik,ik->k", U, moment @ U), weights=np.exp((E.min() - E) / 2))
+    lab = HeisenbergRing(8, J=12, site_spin=1.5).anisotropic(D=-0.3).in_lab_units("cm-1")
+    found, error = lab.magnetisation(2, B, (3, 0, 4)), lab.error("magnetisation", 2, B, (3, 0, 4))
+    assert found == pytest.approx(expected, rel=1e-4) and 0 < error < 1e-3 * found
 
 
 def test_a_rough_result_is_announced(monkeypatch):

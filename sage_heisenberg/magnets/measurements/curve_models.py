@@ -112,9 +112,8 @@ class _Powder:
 
     def __init__(self, model: Hamiltonian, kelvins: float, g: GFactors) -> None:
         self._names, self._monomials, self._sphere = model.parameters, _Monomials(model), sphere_of(model, g)
-        require_memory(
-            16 * model.sites.count_states() ** 1.5, "a fit, which needs every eigenvector,", "use fewer sites"
-        )
+        least_entries = model.sites.count_states() ** 2 // (model.sites.boxes + 1)  # if S_z parts them evenly
+        require_memory(16 * least_entries, "a fit, which needs every eigenvector,", "use fewer sites")
         kinds = list(dict.fromkeys((axis, ion[axis]) for ion in g.ions for axis in self._sphere.axes))
         spins = [(axis, spin_matrix(model.sites, axis, g.places(factor)[:, axis])) for axis, factor in kinds]
         self._levels = FieldLevels([kelvins * sparse_matrix(part) for part in self._monomials.parts], spins)

@@ -45,7 +45,7 @@ class GFactors:
 def _is_list(value: Any) -> bool:
     if isinstance(value, str | Mapping | set) or getattr(value, "ndim", 1) == 0:
         return False
-    return hasattr(value, "__len__") and hasattr(value, "__iter__")
+    return hasattr(value, "__len__") and hasattr(value, "__getitem__")  # as Sage's vectors do
 
 
 def read_g_factors(g: Any, sites: int, allow_names: bool = False) -> GFactors:

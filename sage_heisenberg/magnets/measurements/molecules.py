@@ -176,7 +176,8 @@ class Molecule:
     def _above(self, question: _Question, rest: Rest) -> _Above:
         """The anisotropy and the ions' differences in g both fade as the temperature rises."""
         multiplets, g = self._multiplets, self._mean_g(question.direction)
-        everything, spread = multiplets.rest(np.s_[:], g), abs(self._g / g - 1).max()
+        everything = multiplets.rest(np.s_[:], g)
+        spread = np.average(abs(self._g / g - 1).max(axis=1), weights=self._spins)
         above = np.zeros((4, len(question.fields)))
         for field, rows in question.by_field():
             T = question.temperatures[rows]
