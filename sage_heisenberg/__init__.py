@@ -60,6 +60,7 @@ from .plots.response_plots import plot_spectral_function
 from .plots.subgroup_plots import plot_lattice
 from .plots.thermal_plots import plot_thermodynamics
 from .runtime.limits import TooLargeError, memory_limit, set_memory_limit
+from .runtime.ranks import set_communicator
 from .storage.results import load_result, save_result
 
 __all__ = [
@@ -107,6 +108,7 @@ __all__ = [
     "plot_tower",
     "read_curve",
     "save_result",
+    "set_communicator",
     "set_memory_limit",
     "subgroup_class",
     "subgroup_classes",

@@ -6,13 +6,14 @@ eigenvector is built by running the same recurrence a second time.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import count, islice
 from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.linalg import eigh_tridiagonal, eigvalsh_tridiagonal
 
 from ..runtime.progress import track
+from ..runtime.ranks import from_first
 from ..runtime.threads import in_parallel
 from .hermitian import eigh
 from .jit import summing_kernel
@@ -43,6 +44,7 @@ class Operator(Protocol):
 class Ritz(NamedTuple):
     value: float
     coefficients: np.ndarray  # of the eigenvector, for ``Lanczos.vector``
+    probed: np.ndarray = np.zeros(0)
 
 
 @dataclass
@@ -53,7 +55,8 @@ class Lanczos:
     start: Callable[[], np.ndarray]
     project: Callable[[np.ndarray], np.ndarray] | None = None
     locked: Sequence[np.ndarray] = ()
-    room: float = 0  # bytes in which ``lowest`` may keep basis vectors, in single precision
+    probes: Sequence[np.ndarray] = ()  # ``lowest`` finds their products with the eigenvector, without forming that
+    room: float = 0  # bytes in which to keep the basis vectors, which spares an eigenvector its second pass
     _kept: list[np.ndarray] = field(default_factory=list)
 
     def _steps(self) -> Iterator[tuple[np.ndarray, float, float]]:
@@ -62,34 +65,43 @@ class Lanczos:
         deflate(current, self.locked)
         current /= np.sqrt(dot(current, current))
         previous, scratch, leak = np.zeros_like(current), np.empty_like(current), 1.0
-        while True:
+        for step in count(1):
+            if len(self._kept) < step <= self.room / current.nbytes:
+                self._kept.append(current.copy())
             self.operator.add_product(current, previous, scratch)
             alpha = dot(current, previous)
             beta = np.sqrt(subtract(alpha, current, previous))
             if self.locked:
                 deflate(previous, self.locked)
                 beta = np.sqrt(dot(previous, previous))
+            alpha, beta = from_first((alpha, beta), "a step of Lanczos")
             yield current, alpha, beta
             _scale(current, -beta, previous, 1 / beta)
             current, previous = previous, current
             if self.project is not None and (leak := leak * 2 / beta) > _LEAK:
                 current, previous, leak = self.project(current), self.project(previous), 1.0
 
+    def keeps(self, number: int) -> bool:
+        return number <= len(self._kept)
+
+    def basis_vectors(self, number: int) -> Iterator[np.ndarray]:
+        """Yield so many again. Each lasts only until the next comes."""
+        return islice(self._kept if self.keeps(number) else (step[0] for step in self._steps()), number)
+
     def lowest(self, tolerance: float, max_iterations: int, ceiling: float = np.inf) -> Ritz | None:
         """Return the lowest eigenvalue, or ``None`` as soon as it is seen to lie above ``ceiling``."""
-        alphas, betas, bound, next_check = [], [], _WeightBound(ceiling), 1
+        alphas, betas, probed, bound, next_check = [], [], [], _WeightBound(ceiling), 1
         for vector, alpha, beta in track(islice(self._steps(), max_iterations), "Lanczos steps"):
             alphas.append(alpha)
             betas.append(beta)
-            if len(alphas) * vector.nbytes <= 2 * self.room:
-                self._kept.append(vector.view(float).astype(np.float32))
+            probed.append([dot(probe, vector) for probe in self.probes])
             if beta > _EXHAUSTED and bound.after(alpha, beta) * len(vector) < _UNSEEN:
                 return None
             if len(alphas) in (next_check, max_iterations) or beta < 1e-6:
                 ritz, top = _lowest_ritz(alphas, betas)
                 residual, target = abs(beta * ritz.coefficients[-1]), max(tolerance * max(abs(ritz.value), top), 1e-14)
                 if residual <= target:
-                    return ritz if ritz.value <= ceiling else None
+                    return ritz._replace(probed=ritz.coefficients @ np.array(probed)) if ritz.value <= ceiling else None
                 # Far from the target, short vectors would spend most of their time on this check.
                 next_check = len(alphas) + (5 if residual > 100 * target and len(alphas) > 15 else 1)
         raise ConvergenceError(
@@ -110,7 +122,7 @@ class Lanczos:
 
     def vector(self, coefficients: np.ndarray) -> np.ndarray:
         total = None
-        for coefficient, (basis_vector, _, _) in zip(track(coefficients, "eigenvector"), self._steps()):
+        for coefficient, basis_vector in zip(track(coefficients, "eigenvector"), self.basis_vectors(len(coefficients))):
             total = np.zeros_like(basis_vector) if total is None else total
             subtract(-coefficient, basis_vector, total)
         assert total is not None
@@ -118,16 +130,10 @@ class Lanczos:
         total /= np.sqrt(dot(total, total))
         return total
 
-    def rough_vector(self, coefficients: np.ndarray, error: float, dtype: type) -> np.ndarray:
+    def rough_vector(self, coefficients: np.ndarray, error: float) -> np.ndarray:
         """Return the eigenvector to within about ``error``, for which its first coefficients are enough."""
         tails = np.cumsum(coefficients[::-1] ** 2)[::-1]
-        leading = coefficients[: np.count_nonzero(tails > error**2)]
-        if len(leading) > len(self._kept):
-            return self.vector(leading)
-        total = np.zeros(len(self._kept[0]))
-        for coefficient, kept in zip(leading, self._kept):
-            _subtract_kernel(kept, total, -coefficient)
-        return (total / np.sqrt(dot(total, total))).view(dtype)
+        return self.vector(coefficients[: np.count_nonzero(tails > error**2)])
 
 
 def deflate(vector: np.ndarray, locked: Sequence[np.ndarray]) -> np.ndarray:
@@ -157,6 +163,20 @@ class _WeightBound:
             self._previous, self._current = beta * self._current, following
             self._holds, self._total = following > 0, self._total + following**2
         return 1 / self._total if self._holds else 1.0
+
+
+def lies_above(alphas: list[float], betas: list[float], ceiling: float, length: int) -> bool:
+    """Return whether a recurrence from a random start of this length rules out any eigenvalue up to the ceiling."""
+    bound = _WeightBound(ceiling)
+    return any(bound.after(alpha, beta) * length < _UNSEEN for alpha, beta in zip(alphas, betas))
+
+
+def weighty_ritz_values(alphas: list[float], betas: list[float], most: int, length: int) -> tuple[np.ndarray, float]:
+    """Return up to so many lowest Ritz values, without the copies that rounding makes; and the first one's residual."""
+    last = min(3 * most - 3, len(alphas) - 1)
+    values, vectors = eigh_tridiagonal(np.array(alphas), np.array(betas[:-1]), select="i", select_range=(0, last))
+    weighty = np.append(values[0], values[1:][vectors[0, 1:] ** 2 * length > 1e-4])
+    return weighty[np.diff(weighty, prepend=-np.inf) > 1e-5][:most], abs(betas[-1] * vectors[-1, 0])
 
 
 def _lowest_ritz(alphas: list[float], betas: list[float]) -> tuple[Ritz, float]:

@@ -76,6 +76,17 @@ def load_tiled(typing: Any, array: Any, start: Any, tile: Any, model: Any) -> An
 
 
 @intrinsic
+def resized(typing: Any, run: Any, model: Any) -> Any:
+    """Cut a run to the length of ``model``, or fill it up with zeros."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        mask = ir.VectorType(ir.IntType(32), len(model))([min(k, run.width) for k in range(len(model))])
+        return builder.shuffle_vector(arguments[0], run.vector()([0.0] * run.width), mask)
+
+    return _RunType(len(model), run.member)(run, model), generate
+
+
+@intrinsic
 def store(typing: Any, array: Any, start: Any, run: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = _address(context, builder, signature.args[0], arguments[0], arguments[1], arguments[2].type)

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from .ranks import from_all, rank
+
 
 def digest(data: Any) -> str:
     """Return a checksum of JSON data that does not depend on how a file lays it out."""
@@ -19,6 +21,8 @@ def digest(data: Any) -> str:
 def check_writable(path: str | os.PathLike[str]) -> Path:
     """Return the file that ``path`` stands for, after checking that it can be written."""
     target = Path(path).expanduser().resolve()
+    if rank():  # it will not write, and may not see the folder
+        return target
     if target.exists() and not target.is_file():
         raise OSError(f"cannot write {path}: it is not a regular file")
     if not target.parent.is_dir():
@@ -30,7 +34,18 @@ def check_writable(path: str | os.PathLike[str]) -> Path:
 
 @contextmanager
 def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    target = check_writable(path)
+    """Only the first rank writes, and the others wait for it."""
+    if rank():
+        with open(os.devnull, "wb") as stream:
+            yield stream
+    else:
+        with _replacing(check_writable(path)) as stream:
+            yield stream
+    from_all(None, "a file")
+
+
+@contextmanager
+def _replacing(target: Path) -> Iterator[BinaryIO]:
     draft = target.with_name(f".{secrets.token_hex(8)}.part")
     try:
         with draft.open("xb") as stream:

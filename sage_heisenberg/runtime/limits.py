@@ -7,6 +7,7 @@ from typing import Any
 
 from .arguments import brief
 from .machine import usable_memory
+from .ranks import from_all, ranks_on_node
 
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 _ALWAYS_AFFORDABLE = 100_000
@@ -32,17 +33,17 @@ def memory_limit() -> int:
 
     This is the value given to :func:`set_memory_limit`, or else the environment variable
     ``SAGE_HEISENBERG_MEMORY``, or else 80% of what the machine, a container or batch job, and ``ulimit`` allow.
+    Under MPI it is that of one rank, and the ranks on a node divide its memory among them.
 
     EXAMPLES::
 
         sage: memory_limit() > 10^6
         True
     """
-    if _chosen_limit is not None:
-        return _chosen_limit
-    if setting := os.environ.get("SAGE_HEISENBERG_MEMORY"):
-        return _read_size(setting)
-    return int(0.8 * usable_memory())
+    limit, setting, sharers = _chosen_limit, os.environ.get("SAGE_HEISENBERG_MEMORY"), ranks_on_node()
+    if limit is None:
+        limit = _read_size(setting) if setting else int(0.8 * usable_memory() / sharers)
+    return limit if sharers == 1 else min(limit, usable_memory() // sharers)
 
 
 def set_memory_limit(size: Any) -> None:
@@ -70,6 +71,15 @@ def chosen_limit() -> int | None:
 
 def affordable(size: float) -> bool:
     return size <= _ALWAYS_AFFORDABLE or size <= memory_limit()
+
+
+def shared_limit() -> int:
+    """Return the least limit of all ranks. A choice that changes their exchanges must rest on it."""
+    return min(from_all(memory_limit(), "the memory limit"))
+
+
+def affordable_by_all(size: float) -> bool:
+    return size <= _ALWAYS_AFFORDABLE or size <= shared_limit()
 
 
 def require_memory(size: float, job: str, advice: str) -> None:

@@ -1,51 +1,104 @@
-"""Progress bars, drawn on standard error while the command runs on a terminal."""
+"""Progress, as one line on standard error: in the command, at a prompt and in Jupyter."""
 
+import multiprocessing
+import shutil
+import sys
 from collections.abc import Iterable, Iterator, Sized
 from contextlib import contextmanager
+from dataclasses import dataclass
+from threading import current_thread, main_thread
 from time import monotonic
 from typing import TypeVar
 
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from .ranks import rank
 
 Item = TypeVar("Item")
-_display: Progress | None = None
-_drawn, _PAUSE = 0.0, 0.1  # in seconds
+_PATIENCE, _PAUSE = 2.0, 0.2  # in seconds: before the line appears at a prompt, and between two drawings
+
+
+@dataclass(eq=False)
+class _Stage:
+    description: str
+    total: int | None
+    done: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.description} {self.done}" + ("" if self.total is None else f"/{self.total}")
+
+
+class _Line:
+    def __init__(self) -> None:
+        self.stages: list[_Stage] = []
+        self.in_command = False
+        self._width, self._began, self._ended, self._drawn = 0, 0.0, -_PATIENCE, 0.0
+
+    def is_watched(self) -> bool:
+        if rank() or current_thread() is not main_thread() or multiprocessing.parent_process() is not None:
+            return False
+        if type(sys.stderr).__module__.startswith("ipykernel"):
+            return True
+        shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
+        is_live = self.in_command or hasattr(sys, "ps1") or shell is not None
+        return is_live and sys.stderr is not None and sys.stderr.isatty()
+
+    def enter(self, stage: _Stage) -> None:
+        # One call may be many short stages in a row.
+        if not self.stages and monotonic() > self._ended + _PATIENCE / 2:
+            self._began = monotonic()
+        self.stages.append(stage)
+        self.draw()
+
+    def leave(self, stage: _Stage) -> None:
+        self.stages.remove(stage)
+        if not self.stages:
+            self._ended = monotonic()
+            self._write("")
+
+    def draw(self) -> None:
+        seconds = monotonic() - self._began
+        if (self.in_command or seconds > _PATIENCE) and monotonic() > self._drawn + _PAUSE:
+            self._drawn = monotonic()
+            self._write(
+                f"{seconds:.0f} s: {', '.join(map(str, self.stages))}"[: shutil.get_terminal_size().columns - 1]
+            )
+
+    def _write(self, text: str) -> None:
+        if text or self._width:
+            print("\r" + text.ljust(self._width), end="" if text else "\r", file=sys.stderr, flush=True)
+            self._width = len(text)
+
+
+_line = _Line()
 
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    global _display
-    console = Console(stderr=True)
-    columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    # It is redrawn from ``track``, since a thread of Rich's would run the garbage collector.
-    _display = (
-        Progress(*columns, console=console, transient=True, auto_refresh=False) if console.file.isatty() else None
-    )
-    if _display is None:
-        yield
-        return
+    """Show it at once, as the command does."""
+    _line.in_command = True
     try:
-        with _display:
-            yield
+        yield
     finally:
-        _display = None
+        _line.in_command = False
 
 
-def track(items: Iterable[Item], description: str, total: int | None = None) -> Iterator[Item]:
-    """Yield ``items``, and count them on the display if there is one."""
-    global _drawn
-    display = _display
-    if display is None:
+@contextmanager
+def stage(description: str, done: int, total: int) -> Iterator[None]:
+    """Show one step of a job that hands control back to the user between its steps."""
+    for _ in track([None], description, total, done):
+        yield
+
+
+def track(items: Iterable[Item], description: str, total: int | None = None, done: int = 0) -> Iterator[Item]:
+    """Yield ``items``, and count them on the line if anyone watches."""
+    if not _line.is_watched():
         yield from items
         return
-    task = display.add_task(description, total=len(items) if isinstance(items, Sized) else total)
+    current = _Stage(description, len(items) if total is None and isinstance(items, Sized) else total, done)
+    _line.enter(current)
     try:
         for item in items:
             yield item
-            display.advance(task)
-            if monotonic() > _drawn + _PAUSE:
-                _drawn = monotonic()
-                display.refresh()
+            current.done += 1
+            _line.draw()
     finally:
-        display.remove_task(task)
+        _line.leave(current)

@@ -16,6 +16,7 @@ from .files import atomic_file, check_writable, digest
 from .garbage import collector_paused
 from .limits import chosen_limit
 from .progress import track
+from .ranks import from_first, rank, rank_count
 from .relay import call_on_main_thread
 
 Folder = str | os.PathLike[str]
@@ -48,8 +49,11 @@ def run_parts(
             f"executor must be a concurrent.futures.Executor, not {brief(executor)}; "
             "for a Dask client, pass client.get_executor()"
         )
+    if executor is not None and rank_count() > 1:
+        raise ValueError("the ranks of MPI already share each sector; leave out executor=, --jobs and --scheduler")
     store = _Checkpoints(checkpoint, function)
-    results = [store.load(part) for part in parts]
+    results = [None if rank() else store.load(part) for part in parts]
+    results = results if checkpoint is None else from_first(results, "checkpoints")
     missing = [position for position, result in enumerate(results) if result is None]
     if executor is None:
         for position in track(missing, description):

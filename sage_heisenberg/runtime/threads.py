@@ -6,17 +6,19 @@ Python threads call it, and users bring executors that do both.
 
 import os
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from functools import lru_cache
 from threading import current_thread, main_thread
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from numba import config
 
 from .garbage import collector_paused
 from .machine import usable_cores
+from .progress import track
+from .ranks import ranks_on_cores
 
 Result = TypeVar("Result")
 
@@ -30,7 +32,7 @@ def thread_count() -> int:
     """Return the most threads that kernels use: ``NUMBA_NUM_THREADS``, or else one for each usable core."""
     if "NUMBA_NUM_THREADS" in os.environ:
         return config.NUMBA_NUM_THREADS
-    return min(config.NUMBA_NUM_THREADS, _cores())
+    return min(config.NUMBA_NUM_THREADS, max(1, _cores() // ranks_on_cores()))
 
 
 def require_main_thread() -> None:
@@ -72,13 +74,13 @@ def in_parallel(task: Callable[[int, int], Result], work: int) -> list[Result]:
     return [first, *(future.result() for future in futures)]
 
 
-def for_each(task: Callable[[int], None], items: range, work: int) -> None:
-    """Deal items out to threads. After Ctrl-C or an error, none begins another."""
+def for_each(task: Callable[[Any], None], items: Sequence, work: int, description: str = "") -> None:
+    """Deal items out to threads; a description shows their progress. After Ctrl-C or an error, none begins another."""
     pending = iter(items)
 
     def share(part: int, parts: int) -> None:
         try:
-            for item in pending:
+            for item in track(pending, description, -(-len(items) // parts)) if description else pending:
                 task(item)
         finally:
             deque(pending, maxlen=0)

@@ -7,6 +7,7 @@ value that it can still take, its slack, and turns back as soon as one is negati
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from ...runtime.ranks import joined, rank, rank_count
 from ...runtime.threads import for_each
 from ..jit import kernel, lean_kernel, tuple_kernel
 from ..simd import LANES, add_stays_positive
@@ -39,14 +40,15 @@ def least_words(
     if split:
         prefixes = _search(prefixes, 0, split, *operands)[0]
     batch = max(min(_PREFIXES, len(prefixes) // 16), len(prefixes) // 4096, 1)
-    found = {0: (prefixes[:0], np.zeros(0, bool))}
+    batches, is_shared = range(0, len(prefixes), batch), len(prefixes) >= batch * rank_count()
+    words: dict[int, np.ndarray] = {}
+    ties: dict[int, np.ndarray] = {}
 
     def complete(start: int) -> None:
-        found[start] = _search(prefixes[start : start + batch], split, sites, *operands)
+        words[start], ties[start] = _search(prefixes[start : start + batch], split, sites, *operands)
 
-    for_each(complete, range(0, len(prefixes), batch), 20 * weight.size())
-    words, ties = zip(*(found[start] for start in sorted(found)))
-    return np.concatenate(words), np.flatnonzero(np.concatenate(ties))
+    for_each(complete, batches[rank() :: rank_count()] if is_shared else batches or [0], 20 * weight.size(), "orbits")
+    return joined(words, is_shared), np.flatnonzero(joined(ties, is_shared))
 
 
 @tuple_kernel

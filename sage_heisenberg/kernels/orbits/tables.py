@@ -4,28 +4,27 @@ A move takes the least word r of an orbit to some g⁻¹·r′. An entry holds r
 move's amplitude. The table knows no representation: a product is given one matrix for each label.
 """
 
-from math import gcd
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from scipy import sparse
 
-from ...runtime.progress import track
+from ...runtime.ranks import rank, rank_count, share_pieces
 from ...runtime.threads import for_each, thread_count
-from ..jit import inlined, kernel, lean_kernel
-from ..simd import extremes, load_like, load_tiled, multiply_add, prefetch_entry, spread_like, store
+from ..jit import kernel
+from ..simd import extremes, prefetch_entry
 from .listing import add_multiple, follow
 from .moves import Moves
 from .orbits import Orbits, Words, find_slot, first_slot
+from .products import AHEAD, RunMatrices, add_rows
 from .words import CODE_BITS
 
 BYTES_PER_ENTRY = 6
 _CHUNK_MOVES = 2**22  # tried in one call of a kernel, so that Ctrl-C is seen soon
 WORKING_BYTES = 4 * BYTES_PER_ENTRY * _CHUNK_MOVES
-_SHARED_MOVES = 100_000  # a smaller table stays in one piece, on one thread
-_UNROLLED = (1, 2, 3, 4, 6, 8)  # the usual lengths of a run, each of which gets code of its own
-_AHEAD = 48  # entries between the request for a value and its use
+_SHARED_MOVES = 100_000  # a smaller table stays in one piece, on one thread, and each rank has all of it
+_ROUNDS = 4  # each rank takes so many stretches of rows, as the work in a row changes along the table
 
 
 class _Chunk(NamedTuple):
@@ -41,11 +40,21 @@ class Table:
     def __init__(self, rows: Words, columns: Orbits, moves: Moves, room: float = 0) -> None:
         self.rows, self.columns, self.moves, self.room = rows, columns, moves, room
         self.nbytes, self._work = 0, len(rows) * max(len(moves), 1)
-        pieces = 1 if self._work < _SHARED_MOVES else thread_count() * -(-self._work // _CHUNK_MOVES // thread_count())
-        self._starts = range(0, len(rows), max(-(-len(rows) // pieces), 1))
-        self._chunks: dict[int, _Chunk] = {}
+        self._chunks: dict[range, _Chunk] = {}
+        ranks = rank_count() if self._work >= _SHARED_MOVES else 1
+        stretches = ranks * _ROUNDS if ranks > 1 else 1
+        ends = [len(rows) * k // stretches for k in range(stretches + 1)]
+        self._rounds = [ends[k : k + ranks + 1] for k in range(0, stretches, ranks)] if ranks > 1 else []
+        self._own = [span for k in range(rank() % ranks, stretches, ranks) for span in self._spans(*ends[k : k + 2])]
         self._label_type = np.uint16 if len(moves.amplitudes) * columns.order <= 2**16 else np.uint32
         self._operands = self._prepare()
+
+    def _spans(self, start: int, stop: int) -> list[range]:
+        """Cut some rows into chunks."""
+        work, threads = (stop - start) * max(len(self.moves), 1), thread_count()
+        pieces = 1 if work < _SHARED_MOVES else threads * -(-work // _CHUNK_MOVES // threads)
+        step = max(-(-(stop - start) // pieces), 1)
+        return [range(first, min(first + step, stop)) for first in range(start, stop, step)]
 
     def _prepare(self) -> tuple:
         moves, columns = self.moves, self.columns
@@ -73,29 +82,29 @@ class Table:
             columns.order,
         )
 
-    def _chunk(self, start: int) -> _Chunk:
-        if start in self._chunks:
-            return self._chunks[start]
-        words = self.rows.words[start : start + self._starts.step]
-        most = len(words) * len(self.moves) + _AHEAD
+    def _chunk(self, span: range) -> _Chunk:
+        if span in self._chunks:
+            return self._chunks[span]
+        words = self.rows.words[span.start : span.stop]
+        most = len(words) * len(self.moves) + AHEAD
         ends, diagonal = np.empty(len(words), np.uint32), np.empty(len(words))
         targets, labels = np.empty(most, np.uint32), np.empty(most, self._label_type)
         if not _fill(words, ends, diagonal, targets, labels, *self._operands):
             raise AssertionError("a move leaves the words of the columns")
         for array in (targets, labels):
-            array.resize(ends[-1] + _AHEAD, refcheck=False)
+            array.resize(ends[-1] + AHEAD, refcheck=False)
         chunk = _Chunk(ends, diagonal, targets, labels)
         size = sum(array.nbytes for array in chunk)
         if self.nbytes + size <= self.room:
             self.nbytes += size
-            self._chunks[start] = chunk
+            self._chunks[span] = chunk
         return chunk
 
     def entries(self) -> _Chunk:
         """Return all rows together."""
-        chunks = [self._chunk(start) for start in self._starts]
+        chunks = [self._chunk(span) for span in self._spans(0, len(self.rows))]
         firsts = np.cumsum([0, *(int(chunk.ends[-1]) for chunk in chunks)])
-        pieces = [(c.ends + n, c.diagonal, c.targets[:-_AHEAD], c.labels[:-_AHEAD]) for c, n in zip(chunks, firsts)]
+        pieces = [(c.ends + n, c.diagonal, c.targets[:-AHEAD], c.labels[:-AHEAD]) for c, n in zip(chunks, firsts)]
         return _Chunk(*(map(np.concatenate, zip(*pieces)) if pieces else [np.zeros(0, int)] * 4))
 
     def to_sparse(self, matrices: np.ndarray) -> Any:
@@ -109,31 +118,33 @@ class Table:
             matrix.tocsr() + sparse.diags(np.repeat(diagonal, width)) if self.rows is self.columns else matrix.tocsr()
         )
 
-    def add_product(self, matrices: np.ndarray, source: np.ndarray, target: np.ndarray) -> None:
-        """Add the product to ``target``. Vectors are flat real arrays, with one short run [entry, lane] for each orbit.
+    @property
+    def is_stored(self) -> bool:
+        """Whether this rank keeps all its rows."""
+        return all(span in self._chunks for span in self._own)
 
-        An entry with the label l multiplies each lane of its run, as a row, by ``matrices[l, :, :, lane]``. Runs
-        are scaled by the roots of their orbits' sizes, so that the scalar product is the plain one.
+    def add_product(self, matrices: RunMatrices, source: np.ndarray, target: np.ndarray) -> None:
+        """Add the product to ``target``. Vectors are flat real arrays, with one short run for each orbit.
+
+        An entry multiplies its run by the matrix of its label, or by the only one. Runs are scaled by the roots of
+        their orbits' sizes, so that the scalar product is the plain one.
         """
-        _, width, _, lanes = matrices.shape
-        step = width if width in _UNROLLED else gcd(width, 4)
-        shape = (0,) * lanes, (0,) * (step * lanes), None if width in _UNROLLED else width // step
-        flat, rows, columns = matrices.reshape(-1), self.rows, self.columns
-        scales, runs = rows.lengths / columns.lengths[0], source.reshape(-1, width * lanes)
+        rows, columns, length, building = self.rows, self.columns, matrices.length, not self.is_stored
+        scales, runs = rows.lengths / columns.lengths[0], source.reshape(-1, length)
 
-        def multiply(start: int) -> None:
-            _multiply(*self._chunk(start), start, flat, source, rows is columns, target, rows.kinds, scales, *shape)
+        def multiply(span: range) -> None:
+            ends, diagonal, targets, labels = self._chunk(span)
+            entries = ends, diagonal, targets, None if matrices.is_single else labels
+            add_rows(*entries, span.start, source, rows is columns, target, rows.kinds, scales, *matrices)
 
-        building = len(self._chunks) < len(self._starts)
-        # A long table is built in batches, between which the main thread can show progress.
-        batches = [self._starts[k : k + 16 * thread_count()] for k in range(0, len(self._starts), 16 * thread_count())]
         unscaled = runs[columns.special]
         try:
             runs[columns.special] = unscaled * columns.shortfalls[:, None]  # in place, since these rows are few
-            for batch in track(batches, "table") if building and len(batches) > 1 else [self._starts]:
-                for_each(multiply, batch, self._work * width * (40 if building else 2))
+            for_each(multiply, self._own, self._work * length * (40 if building else 2), "table" * building)
         finally:
             runs[columns.special] = unscaled
+        for ends in self._rounds:
+            share_pieces(target, [end * length for end in ends])
 
 
 @kernel
@@ -208,82 +219,6 @@ def _fill(
             targets[filled] = slots[slot + 1]
             filled += 1
         ends[row] = filled
-    for k in range(_AHEAD):
+    for k in range(AHEAD):
         targets[filled + k] = 0
     return True
-
-
-@kernel
-def multiply_rows(values: np.ndarray, rows: np.ndarray, kinds: np.ndarray, matrices: np.ndarray) -> None:
-    """Multiply the runs of some rows, in place, by the matrices of their kinds."""
-    _, width, _, lanes = matrices.shape
-    runs, old = values.reshape(-1, width, lanes), np.empty((width, lanes))
-    for row in rows:
-        for a in range(width):
-            for lane in range(lanes):
-                old[a, lane], runs[row, a, lane] = runs[row, a, lane], 0
-        for a in range(width):
-            for b in range(width):
-                for lane in range(lanes):
-                    runs[row, b, lane] += old[a, lane] * matrices[kinds[row], a, b, lane]
-
-
-@lean_kernel
-def _multiply(
-    ends: np.ndarray,
-    diagonal: np.ndarray,
-    targets: np.ndarray,
-    labels: np.ndarray,
-    first: int,
-    matrices: np.ndarray,
-    values: np.ndarray,
-    is_square: bool,
-    target: np.ndarray,
-    kinds: np.ndarray,
-    scales: np.ndarray,
-    tile: tuple,
-    model: tuple,
-    blocks: int | None,
-) -> None:
-    """A run is as long as ``model``, or so many ``blocks`` of that length. It has as many lanes as ``tile``."""
-    real, start = values.dtype.type, np.int64(0)
-    length, zero = len(model) if blocks is None else len(model) * blocks, spread_like(real(0), model)
-    for row in range(len(ends)):
-        stop = np.int64(ends[row])
-        for block in range(0, length, len(model)):
-            place = (first + row) * length + block
-            even = odd = zero  # two sums, so that neither waits for the last term
-            if is_square:
-                even = multiply_add(spread_like(real(diagonal[row]), model), load_like(values, place, model), zero)
-            for k in range(start, stop - 1, 2):
-                even = _add_entry(targets, labels, k, matrices, values, length, block, tile, model, even)
-                odd = _add_entry(targets, labels, k + 1, matrices, values, length, block, tile, model, odd)
-            if (stop - start) & 1:
-                even = _add_entry(targets, labels, stop - 1, matrices, values, length, block, tile, model, even)
-            scale = spread_like(real(scales[kinds[first + row]]), model)
-            store(target, place, multiply_add(scale, even, multiply_add(scale, odd, load_like(target, place, model))))
-        start = stop
-
-
-@inlined
-def _add_entry(
-    targets: np.ndarray,
-    labels: np.ndarray,
-    k: int,
-    matrices: np.ndarray,
-    values: np.ndarray,
-    length: int,
-    block: int,
-    tile: tuple,
-    model: tuple,
-    total: Any,
-) -> Any:
-    ahead, width = np.int64(targets[np.uint64(k + _AHEAD)]) * length, length // len(tile)
-    prefetch_entry(values, ahead)
-    if length > 16:
-        prefetch_entry(values, ahead + length - 1)
-    column, matrix = np.int64(targets[np.uint64(k)]) * length, np.int64(labels[np.uint64(k)]) * width * length + block
-    for j in range(width):
-        factors = load_tiled(values, column + j * len(tile), tile, model)
-        total = multiply_add(factors, load_like(matrices, matrix + j * length, model), total)
-    return total

@@ -1,7 +1,7 @@
 """All that solvers know of a basis, and all that is measured in a state. ``factory.py`` makes the bases."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from math import inf
 from typing import Any, Protocol
 
@@ -57,6 +57,12 @@ class Product(Operator, Protocol):
     def __matmul__(self, vectors: Any) -> Any: ...
 
 
+class SharedProduct(Operator, Protocol):
+    """H in several bases, on vectors [entry, lane] in single precision."""
+
+    def random_vector(self) -> np.ndarray: ...
+
+
 class Excess(ABC):
     """A positive operator that vanishes on the wanted shape, and is at least 1 on the others in a basis."""
 
@@ -64,6 +70,17 @@ class Excess(ABC):
 
     @abstractmethod
     def add_product(self, source: np.ndarray, target: np.ndarray, scratch: np.ndarray, factor: float = 1) -> None: ...
+
+    @abstractmethod
+    def probes(self, generator: np.random.Generator, measuring: bool) -> list[np.ndarray]:
+        """Return a vector orthogonal to the wanted shape, whose product with any other is normal with variance >= 1.
+
+        If ``measuring``, it is this operator's image of a second one, which comes too.
+        """
+
+    @abstractmethod
+    def shape_with(self, eigenvalue: float) -> Shape | None:
+        """Return the one higher shape that has this eigenvalue, if it can be told."""
 
     @abstractmethod
     def mean(self, vector: np.ndarray) -> float: ...
@@ -132,6 +149,15 @@ class Basis(ABC):
 
     def require_solve(self, vectors: int, job: str, advice: str) -> None:
         require_memory(self.bytes_to_solve(vectors), f"{job} of {self.model.sites.describe(self.shape)}", advice)
+
+    # Bases of one family share a table, and one pass over it can serve them all.
+
+    family: Hashable = None
+    width = 1  # the floats that a vector has for each row of the table
+
+    def side_by_side(self, bases: Sequence["Basis"]) -> SharedProduct:
+        """None of them is wider than this one."""
+        raise NotImplementedError
 
     # A basis of a whole shape may offer these.
 

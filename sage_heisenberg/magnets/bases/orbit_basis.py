@@ -4,8 +4,9 @@ The words with S_z = S hold the higher spins too, and likewise for shapes. The r
 only on the wanted ones, which gives both a proof of a state's spin and a way to lift the others.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from scipy import sparse
@@ -25,7 +26,7 @@ from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.sites import doubled_spin
 from ..hamiltonians.theorems import marshall_character, marshall_flip, obeys_marshall, sublattices
 from .interface import Basis, Excess, State
-from .orbit_spaces import Confined, Functions, OrbitSpace, TableOperator, confined_hamiltonian, orbit_space
+from .orbit_spaces import Confined, Functions, OrbitSpace, SideBySide, TableOperator, confined_hamiltonian, orbit_space
 from .orbit_states import Multiplet, OrbitState
 
 _LOOKUP, _IMAGE = 1.5e-8, 6e-11  # making one entry of a table, and its share for each group element: torus-6x6
@@ -91,8 +92,25 @@ class _Casimir(Excess):
             noise = np.random.default_rng(start).standard_normal(block.size).astype(block.dtype)
             block[:] = null_part(gram, noise).reshape(block.shape)
 
-        for_each(fill, range(0, spanning.shape[1], _BLOCK), 10 * factor.nnz * size)
+        for_each(fill, range(0, spanning.shape[1], _BLOCK), 10 * factor.nnz * size, "columns")
         return columns @ orthonormal_span(spanning, size)
+
+    def probes(self, generator: np.random.Generator, measuring: bool) -> list[np.ndarray]:
+        basis = self._basis
+        total: np.ndarray = np.zeros(basis.length, basis.dtype)
+        if self._own or measuring:
+            self.add_product(noise := basis.random_vector(generator), total, total)
+            return [total, noise][: 1 + measuring]
+        for down in self._lowering:  # the second half of the operator is enough
+            down.add_product(down.source.random_vector(generator), total, total)
+        return [basis.confined(total)]
+
+    def shape_with(self, eigenvalue: float) -> Shape | None:
+        sites, own = self._basis.model.sites, doubled_spin(self._basis.shape)
+        for doubled in range(own + 2, sites.boxes + 1, 2) if sites.letters == 2 else ():
+            if abs((doubled - own) * (doubled + own + 2) / 4 / self._gap - eigenvalue) < 1e-6 * eigenvalue:
+                return sites.shape_of_spin(doubled)
+        return None
 
     def mean(self, vector: np.ndarray) -> float:
         images = (up @ vector for up in self._raising)
@@ -124,8 +142,9 @@ class OrbitBasis(Basis):
         self.orbits_about = self.weight.size() // (len(matrices) * (2 if self.sign else 1)) + 1
         moves_per_word = len(model.terms) * (1.2 if model.sites.higher_spins else 1 - 1 / max(model.letters, 2))
         entries, itemsize = min(self.orbits_about, 10**30) * moves_per_word, np.dtype(self.dtype).itemsize
+        self.family, self.width = (group, self.weight, bool(sign)), matrices.shape[1] * itemsize // 8
         self.setup_seconds = entries * (_LOOKUP + _IMAGE * len(matrices))
-        self.product_seconds = entries * (_ENTRY + _FLOAT * matrices.shape[1] * itemsize / 8)
+        self.product_seconds = entries * (_ENTRY + _FLOAT * self.width)
         length, rank = min(max(self.orbits_about * matrices.shape[1], size), 10**30), min(size, 10**30)
         purging = (rank + SPARE_COLUMNS) * length if model.is_isotropic else 0
         self.matrix_seconds = _CALLS + purging * (model.degree * _PURGE + rank * _GRAM) * itemsize / 8
@@ -146,6 +165,10 @@ class OrbitBasis(Basis):
     @property
     def hamiltonian(self) -> Confined:
         return confined_hamiltonian(self.space, self.functions, 0.9 * memory_limit() - self.bytes_to_solve(2))
+
+    def side_by_side(self, bases: Sequence[Basis]) -> SideBySide:
+        self.space.hamiltonian.room = 0.9 * memory_limit() - self.bytes_to_solve(max(2, 3 * len(bases) // 2))
+        return SideBySide(self.space.hamiltonian, [cast(OrbitBasis, basis).functions for basis in bases], self.width)
 
     @property
     def excess(self) -> _Casimir | None:

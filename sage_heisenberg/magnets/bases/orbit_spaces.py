@@ -5,6 +5,7 @@ components is a state. It is kept on the least word of each orbit, times the roo
 """
 
 from collections import OrderedDict
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,9 +16,11 @@ from ...groups.listed_groups import ListedGroup
 from ...kernels.hermitian import eigh
 from ...kernels.orbits.moves import Moves
 from ...kernels.orbits.orbits import BYTES_PER_ORBIT, Orbits
-from ...kernels.orbits.tables import Table, multiply_rows
+from ...kernels.orbits.products import RunMatrices
+from ...kernels.orbits.tables import Table
 from ...kernels.orbits.words import Weight
-from ...runtime.limits import memory_limit
+from ...runtime.limits import memory_limit, shared_limit
+from ...runtime.ranks import from_first, rank, rank_count
 from ..hamiltonians.hamiltonian import Hamiltonian
 from .word_operators import energy_moves, ladders
 
@@ -27,12 +30,18 @@ _LADDER_BYTES = 3e8  # a proof of spin needs these tables once, so only small on
 
 
 def as_real(matrices: np.ndarray, dtype: type) -> np.ndarray:
-    """Return matrices that act on rows in which complex numbers lie as pairs of floats."""
-    if dtype is float:
-        return np.ascontiguousarray(matrices.real, float)
+    """Return matrices [number, row, column, lane] for runs in which complex numbers lie as pairs of floats."""
     real, imaginary = matrices.real, matrices.imag
+    if dtype is float:
+        return real[..., None].astype(float)
     blocks = np.stack([np.stack([real, imaginary], axis=-1), np.stack([-imaginary, real], axis=-1)], axis=2)
-    return np.ascontiguousarray(blocks.reshape(len(matrices), 2 * matrices.shape[1], -1))
+    return blocks.reshape(len(matrices), 2 * matrices.shape[1], -1, 1)
+
+
+def _for_runs(matrices: np.ndarray, dtype: type) -> RunMatrices:
+    if dtype is complex and abs(matrices.imag).max() < 1e-15:  # the two parts then never meet
+        return RunMatrices.of(np.stack([matrices.real] * 2, axis=-1))
+    return RunMatrices.of(as_real(matrices, dtype))
 
 
 class Functions:
@@ -54,10 +63,10 @@ class Functions:
         return np.where(abs(projectors) > 1e-13, projectors, 0)
 
     @cached_property
-    def _constraints(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        special, kinds = self.orbits.special, self.orbits.kinds
-        constrains = self.projectors.trace(axis1=1, axis2=2).real < self.degree - 0.5
-        return special[constrains[kinds[special]]], kinds, as_real(self.projectors, self.dtype)[..., None]
+    def _constraints(self) -> tuple[RunMatrices, np.ndarray]:
+        """The projectors, and the rows that they change."""
+        special, constrains = self.orbits.special, self.projectors.trace(axis1=1, axis2=2).real < self.degree - 0.5
+        return _for_runs(self.projectors, self.dtype), special[constrains[self.orbits.kinds[special]]]
 
     def columns(self) -> Any:
         """Return an orthonormal basis, as a sparse matrix."""
@@ -66,31 +75,42 @@ class Functions:
         blocks = sparse.bsr_matrix((vectors[kinds], numbers[:-1], numbers), (self.length, self.length))
         return blocks.tocsc()[:, np.flatnonzero(values[kinds] > 0.5)].astype(self.dtype)
 
+    def random_vector(self, generator: np.random.Generator) -> np.ndarray:
+        return self.confine(
+            generator.standard_normal(self.length * np.dtype(self.dtype).itemsize // 8).view(self.dtype)
+        )
+
     def confine(self, vector: np.ndarray) -> np.ndarray:
         """Project in place."""
-        multiply_rows(vector.view(float), *self._constraints)
+        projectors, rows = self._constraints
+        projectors.multiply(vector.view(float), rows, self.orbits.kinds)
         return vector
+
+
+def _labelled(amplitudes: Any, functions: Functions) -> np.ndarray:
+    """Return the matrix of each label of a table."""
+    products = np.multiply.outer(amplitudes if len(amplitudes) else [0.0], functions.matrices)
+    return products.reshape(-1, functions.degree, functions.degree)
 
 
 class TableOperator:
     """A table as a map from the functions ``source``, with other ``amplitudes`` than its own if they are given."""
 
     def __init__(self, table: Table, source: Functions, amplitudes: np.ndarray | None = None) -> None:
-        self._table, self._source = table, source
-        factors = np.array(table.moves.amplitudes if amplitudes is None else amplitudes)
-        labelled = np.multiply.outer(factors if len(factors) else [0.0], source.matrices)
-        self._labelled = labelled.reshape(-1, source.degree, source.degree)
-        self._matrices = as_real(self._labelled, source.dtype)[..., None]
+        self._table, self.source = table, source
+        self._labelled = _labelled(table.moves.amplitudes if amplitudes is None else amplitudes, source)
+        are_alike = abs(self._labelled - self._labelled[0]).max() < 1e-15
+        self._matrices = _for_runs(self._labelled[:1] if are_alike else self._labelled, source.dtype)
 
     def to_sparse(self) -> Any:
-        return self._table.to_sparse(self._labelled.real if self._source.dtype is float else self._labelled)
+        return self._table.to_sparse(self._labelled.real if self.source.dtype is float else self._labelled)
 
     def add_product(self, source: np.ndarray, target: np.ndarray, scratch: np.ndarray) -> None:
         self._table.add_product(self._matrices, source.view(float), target.view(float))
 
     def __matmul__(self, vector: np.ndarray) -> np.ndarray:
-        source: np.ndarray = np.require(vector, self._source.dtype, ["C", "W"])
-        target = np.zeros(len(self._table.rows) * self._source.degree, source.dtype)
+        source: np.ndarray = np.require(vector, self.source.dtype, ["C", "W"])
+        target = np.zeros(len(self._table.rows) * self.source.degree, source.dtype)
         self.add_product(source, target, source)
         return target
 
@@ -111,6 +131,40 @@ class Confined:
         if self._functions.dtype is float and np.iscomplexobj(vectors):
             return self @ vectors.real + 1j * (self @ vectors.imag)
         return np.apply_along_axis(self._operator.__matmul__, 0, vectors)
+
+
+class SideBySide:
+    """H on several irreducibles at once, in single precision. A vector is an array [entry, lane].
+
+    One pass over the table then serves them all, and each cache line that it fetches is full. Narrower
+    irreducibles are padded with zeros.
+    """
+
+    def __init__(self, table: Table, members: Sequence[Functions], width: int) -> None:
+        def stacked(arrays: Iterable[np.ndarray]) -> np.ndarray:
+            reals = [as_real(array, member.dtype) for array, member in zip(arrays, members)]
+            padded = [np.pad(real, [(0, 0), *[(0, width - real.shape[1])] * 2, (0, 0)]) for real in reals]
+            return np.concatenate(padded, axis=3).astype(np.float32)
+
+        projectors = stacked(member.projectors for member in members)
+        self._table, self._orbits, self._used = table, members[0].orbits, projectors[0].diagonal().T.copy()
+        self._projectors = RunMatrices.of(projectors)
+        self._matrices = RunMatrices.of(stacked(_labelled(table.moves.amplitudes, member) for member in members))
+
+    def _confined(self, vector: np.ndarray) -> np.ndarray:
+        self._projectors.multiply(flat := vector.reshape(-1), self._orbits.special, self._orbits.kinds)
+        return flat
+
+    def random_vector(self) -> np.ndarray:
+        """The lanes never meet, so they can start from the same numbers."""
+        noise = np.random.default_rng(0).standard_normal((len(self._orbits), len(self._used), 1), np.float32)
+        vector = self._confined(noise * self._used).reshape(-1, self._used.shape[1])
+        vector /= np.sqrt(np.einsum("el,el->l", vector, vector, dtype=float)).astype(np.float32)
+        return vector
+
+    def add_product(self, source: np.ndarray, target: np.ndarray, scratch: np.ndarray) -> None:
+        self._table.add_product(self._matrices, self._confined(source), target.reshape(-1))
+        self._confined(target)
 
 
 class OrbitSpace:
@@ -157,10 +211,10 @@ _spaces: OrderedDict[tuple, OrbitSpace] = OrderedDict()
 
 def orbit_space(model: Hamiltonian, group: ListedGroup, weight: Weight, flip: bool) -> OrbitSpace:
     """Return a space that later solves and measurements share. Large ones go before another is built."""
-    key = model, group, weight, flip
+    key = model, group, weight, flip, rank(), rank_count()
     if key not in _spaces:
-        room = min(_KEPT_BYTES, memory_limit() / 20)
-        while len(_spaces) > 16 or sum(space.nbytes() for space in _spaces.values()) > room:
+        room = min(_KEPT_BYTES, shared_limit() / 20)
+        while len(_spaces) > 16 or from_first(sum(space.nbytes() for space in _spaces.values()), "spaces") > room:
             _spaces.popitem(last=False)
         _spaces[key] = OrbitSpace(model, group, weight, flip)
     _spaces.move_to_end(key)

@@ -20,6 +20,7 @@ from ...kernels.coupled.sketching import Sketch
 from ...kernels.hermitian import eigenvalues
 from ...kernels.simd import WIDTH
 from ...runtime.limits import require_memory
+from ...runtime.progress import track
 from ...runtime.threads import for_each
 from .coupled_blocks import CoupledBlock
 
@@ -102,8 +103,11 @@ def sketched_energies(block: CoupledBlock, characters: list[Character]) -> dict[
             total = next(combined) + 1j * next(combined) if pencil.dtype == complex else next(combined)
             pencil[:, start : start + count] = total.reshape(width, 2, count).transpose(1, 2, 0)
 
-    for_each(fill, range(0, width, _CHUNK), len(walked) * block.size * width)
-    found = {chi: _pencil_values(pencil[0], pencil[1], ranks[chi]) for chi, pencil in zip(characters, pencils)}
+    for_each(fill, range(0, width, _CHUNK), len(walked) * block.size * width, "sketches")
+    found = {
+        chi: _pencil_values(pencil[0], pencil[1], ranks[chi])
+        for chi, pencil in zip(track(characters, "characters"), pencils)
+    }
     return {
         chi: block.model.unit * values[:: projectors[chi].copies] for chi, values in found.items() if values is not None
     }

@@ -8,7 +8,7 @@ import numpy as np
 from ...kernels.chebyshev import propagated
 from ...runtime.arguments import brief
 from ...runtime.limits import require_memory
-from ...runtime.progress import track
+from ...runtime.progress import stage
 from ...runtime.stored import Stored
 from ..bases.orbit_states import OrbitState
 from ..bases.symmetric_starts import in_its_symmetry, scaled_hamiltonian
@@ -79,12 +79,13 @@ def evolve(model: Hamiltonian, start: Any, times: Any, tolerance: float) -> Iter
 
     def states(now: float, vector: np.ndarray) -> Iterator[EvolvedState]:
         energy = centre + radius / 2 * float(np.vdot(vector, doubled @ vector).real)
-        for batch in batches:
-            vectors = propagated(doubled, vector, [radius * (t - now) for t in batch], tolerance / len(batches))
+        for number, batch in enumerate(batches):
+            with stage("times", number * _TIMES_AT_ONCE, len(moments)):
+                vectors = propagated(doubled, vector, [radius * (t - now) for t in batch], tolerance / len(batches))
             for time in batch:
                 vector = vectors.pop(0)
                 vector *= np.exp(-1j * centre * (time - now))
                 yield EvolvedState(first.with_vector(vector), time, energy)
             now = batch[-1]
 
-    return track(states(0.0, first.multiplet.vector), "times", len(moments))
+    return states(0.0, first.multiplet.vector)

@@ -8,7 +8,7 @@ from ...groups.finite_groups import FiniteGroup
 from ...groups.listed_groups import LARGEST_ORDER, small_subgroup
 from ...kernels.combinatorics.shapes import Shape
 from ...runtime.arguments import read_choice
-from ...runtime.limits import affordable, require_memory
+from ...runtime.limits import affordable_by_all, require_memory
 from ..bases.cuts import Cut
 from ..bases.factory import coupled_basis, least_orbit_bytes, orbit_bases
 from ..bases.interface import Basis
@@ -26,7 +26,7 @@ def read_algorithm(model: Hamiltonian, algorithm: Any) -> str:
 
 def require_plausible(model: Hamiltonian, shape: Shape) -> None:
     """Refuse a shape that no symmetry could make small enough, before any is looked for."""
-    if not affordable(least := least_orbit_bytes(model, shape)):
+    if not affordable_by_all(least := least_orbit_bytes(model, shape)):
         if model.is_isotropic:
             require_iterative(coupled_basis(model, shape), 1)
         else:
@@ -89,7 +89,7 @@ def sector_algorithm(model: Hamiltonian, shape: Shape, cut: Cut | None, algorith
             raise _huge_group_error(model)
         return algorithm
     seconds, memory = cost = costs.solve_cost([coupled_basis(model, shape, cut)], count)
-    if (affordable(memory) and seconds < costs.SYMMETRY_SECONDS) or _orbit_group(model, cut) is None:
+    if (affordable_by_all(memory) and seconds < costs.SYMMETRY_SECONDS) or _orbit_group(model, cut) is None:
         return "young"
     by_orbits = costs.solve_cost(sector_bases(model, shape, cut, "orbits", count), count)
     return "orbits" if costs.is_first_better(by_orbits, cost) else "young"

@@ -7,7 +7,7 @@ mostly their ratios matter. Beside a constant, here and in the bases, stand the 
 from collections.abc import Sequence
 from math import inf
 
-from ...runtime.limits import affordable
+from ...runtime.limits import affordable_by_all
 from ..bases.interface import Basis
 
 _STEPS = 100  # of a typical solve
@@ -16,6 +16,8 @@ _CUBE = 8e-11  # all eigenvalues of a real matrix, for each cube of its size: ch
 _SOLVES_PER_LEVEL = 3  # beyond the first level, each needs the vectors of those before it, and converges more slowly
 _SOLVES_PER_LABEL = 6  # in a whole shape, a label takes the vectors of the level's partners too
 _SOLVES_PER_SECTOR = 20  # the exact levels and the samples of sampled thermodynamics
+_SCREENING_SECONDS = 0.5  # a shorter search does not repay loading its kernels
+_RUN = 32  # floats for each row in a screening: two cache lines: ground-kagome-30
 
 CHEAP_SECONDS = 30  # thermodynamics is exact if the whole spectrum takes less
 SYMMETRY_SECONDS = 0.25  # to find a symmetry group and its characters: sector-triangular-27
@@ -44,7 +46,7 @@ def is_dense_better(basis: Basis, count: int) -> bool:
 
 def is_first_better(first: tuple[float, float], second: tuple[float, float]) -> bool:
     """Compare two pairs (seconds, bytes). The one that fits is better, and if both or neither do, the faster."""
-    return (not affordable(first[1]), first[0]) < (not affordable(second[1]), second[0])
+    return (not affordable_by_all(first[1]), first[0]) < (not affordable_by_all(second[1]), second[0])
 
 
 def solve_cost(bases: Sequence[Basis], count: int) -> tuple[float, float]:
@@ -77,6 +79,22 @@ def all_levels_seconds(whole: Basis) -> float:
 def are_few_levels(whole: Basis, count: int) -> bool:
     """Return whether so many lowest levels of a whole shape cost less than all of them: spectrum-18."""
     return count < whole.size and labelling_cost(whole, count)[0] < all_levels_seconds(whole)
+
+
+def worth_screening(bases: Sequence[Basis]) -> list[Basis]:
+    """Return the bases of one family, if a pass for several at once saves time. The winner is solved all the same."""
+    chosen = [basis for basis in bases if basis.family is not None and not is_dense_better(basis, 1)]
+    return chosen if len(chosen) > 2 and sum(map(iterative_seconds, chosen)) > _SCREENING_SECONDS else []
+
+
+def screening_lanes(widest: Basis, most: int) -> int:
+    """Return how many bases to screen in one pass. Their vectors must leave room for the table."""
+    lanes = most
+    while lanes > 1 and (
+        lanes * widest.width > _RUN or not affordable_by_all(3 * widest.bytes_to_solve(3 * lanes // 2))
+    ):
+        lanes //= 2
+    return lanes
 
 
 def may_gain_by_orbits(whole: Basis) -> bool:

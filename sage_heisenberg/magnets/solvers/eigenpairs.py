@@ -1,23 +1,27 @@
-"""The lowest eigenvalues and eigenvectors in one basis, each with a proof of its shape."""
+"""The lowest eigenvalues and eigenvectors in one basis, each with a test of its shape."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from math import inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.linalg import ArpackError, eigsh
 
+from ...kernels.combinatorics.shapes import Shape
 from ...kernels.lanczos import ConvergenceError, Lanczos, Operator, Ritz, dot
 from ...kernels.null_spaces import null_part
-from ...runtime.limits import affordable, memory_limit
+from ...runtime.limits import affordable_by_all, shared_limit
+from ...runtime.ranks import from_first
 from ..bases.interface import Basis, Excess
 from . import costs
 from .dense import dense_lowest, linear_operator
 from .solutions import HIGHER, SMALLER, Eigen, Request, eigen_in
 
 _LIFTS = [0.0, *(0.007 * 4.1**k for k in range(6))]  # in the unit of energy; the last is above the whole spectrum
-_KEPT_BYTES = 4e8  # of rough Lanczos vectors, which spare the proof of a shape its second pass
+_KEPT_BYTES = 8e8  # of Lanczos vectors, where the eigenvector will be locked
+# A random probe meets a higher shape less than the first once in 10^5 tries, and one's own more than the second seldom.
+_PURE, _MIXED = 1e-5, 0.1
 _PROVING_TOLERANCE = 1e-5  # with a larger residual, a state is still a mixture of shapes
 
 
@@ -41,15 +45,16 @@ def lowest(basis: Basis, request: Request) -> list[Eigen]:
         return dense_lowest(basis, count, request.ceiling)
     require_iterative(basis, expected)
     unit = basis.model.unit
-    found = _Iteration(basis, request).lowest(count if request.lift else request.wanted, request.ceiling / unit)
-    levels = [(eigen_in(basis, unit * energy, vector), is_own) for energy, vector, is_own in found]
-    return [level if is_own else level._replace(shape=HIGHER) for level, is_own in levels]
+    known = [_Pair(x.energy / unit, x.shape, x.vector) for x in request.known if x.vector is not None]
+    known = [pair for pair in known if pair.shape == basis.shape or not request.lift]
+    found = _Iteration(basis, request).lowest(count if request.lift else request.wanted, request.ceiling / unit, known)
+    return [eigen_in(basis, unit * energy, vector)._replace(shape=shape) for energy, shape, vector in found]
 
 
 class _Pair(NamedTuple):
     energy: float
+    shape: Shape
     vector: Callable[[], np.ndarray]
-    is_own: bool = True  # or else it has a higher shape
 
 
 class _Lifted(NamedTuple):
@@ -67,8 +72,14 @@ class _Iteration:
 
     def __init__(self, basis: Basis, request: Request) -> None:
         self._basis, self._accuracy, self._may_lift = basis, request.accuracy, request.lift
-        self._lifts = list(_LIFTS)
+        self._lifts, self._is_measuring = list(_LIFTS), request.labelled and not request.lift
+        self._locks = request.locks or request.wanted > 1
         self._lifted: list[_Pair] = []  # the lowest level that had to be
+
+    @cached_property
+    def _probes(self) -> list[np.ndarray]:
+        excess = self._basis.excess
+        return [] if excess is None else excess.probes(np.random.default_rng([1, 1]), self._is_measuring)
 
     def _lanczos(self, locked: list[np.ndarray], lift: float) -> Lanczos:
         basis, excess = self._basis, self._basis.excess
@@ -87,56 +98,67 @@ class _Iteration:
         while self._lifts:
             lift = self._lifts[0]
             lanczos = self._lanczos(locked, lift)
-            lanczos.room = 0 if excess is None else min(_KEPT_BYTES, memory_limit() / 20)
-            ritz = lanczos.lowest(tolerance, self._accuracy.max_iterations, ceiling)
-            if ritz is None:
+            lanczos.probes = () if excess is None else self._probes
+            lanczos.room = min(_KEPT_BYTES, shared_limit() / 10) if self._locks else 0
+            if (ritz := lanczos.lowest(tolerance, self._accuracy.max_iterations, ceiling)) is None:
                 return None
-            is_own = excess is None or self._has_shape(lanczos, ritz, excess)
-            pair = _Pair(ritz.value, cache(partial(self._vector, list(locked), lift, ritz, excess, is_own)), is_own)
-            if is_own or not self._may_lift:
-                return pair
-            self._lifted = self._lifted or [pair]
-            self._lifts.pop(0)
+            shape = self._basis.shape if excess is None else self._shape_of(lanczos, ritz, excess)
+            if shape != self._basis.shape and self._may_lift:
+                self._lifted = self._lifted or [_Pair(ritz.value, HIGHER, partial(np.zeros, 0))]
+                self._lifts.pop(0)
+                continue
+            kept = lanczos.vector(ritz.coefficients) if lanczos.keeps(len(ritz.coefficients)) else None
+            return _Pair(ritz.value, shape, cache(partial(self._vector, list(locked), lift, ritz, kept, excess, shape)))
         raise ConvergenceError("the solve could not tell the spins apart; lower tolerance, or use algorithm='young'")
 
-    def _has_shape(self, lanczos: Lanczos, ritz: Ritz, excess: Excess) -> bool:
-        """Prove that the eigenvector has a part of the wanted shape, which is then an eigenvector too.
+    def _shape_of(self, lanczos: Lanczos, ritz: Ritz, excess: Excess) -> Shape:
+        """Return the wanted shape if the eigenvector has a part of it, which is then an eigenvector too.
 
-        The other shapes weigh at most the mean of the excess. If that is below 1/2 on a vector close to the
-        eigenvector, the wanted part cannot vanish. The error is so small that a pure state always passes.
+        Mostly the probes tell. Otherwise, the other shapes weigh at most the mean of the excess. If that is below 1/2
+        on a vector close to the eigenvector, the wanted part cannot vanish; and a pure state always passes.
         """
+        image, *noise = from_first(ritz.probed, "probes")
+        if abs(image) < _PURE:
+            return self._basis.shape
+        if noise and (measured := excess.shape_with(image / noise[0])):
+            return measured
+        if abs(image) > _MIXED and self._may_lift and len(self._lifts) > 1:
+            return HIGHER
         error = min(0.1, 0.5 / sqrt(excess.norm))
-        return excess.mean(lanczos.rough_vector(ritz.coefficients, error, self._basis.dtype)) < 0.5
+        return self._basis.shape if excess.mean(lanczos.rough_vector(ritz.coefficients, error)) < 0.5 else HIGHER
 
-    def _vector(self, locked: list, lift: float, ritz: Ritz, excess: Excess | None, is_own: bool) -> np.ndarray:
-        require_eigenvector(self._basis)
-        vector = self._lanczos(locked, lift).vector(ritz.coefficients)
-        if excess is None or excess.mean(vector) < 1e-13:
+    def _vector(
+        self, locked: list, lift: float, ritz: Ritz, vector: np.ndarray | None, excess: Excess | None, shape: Shape
+    ) -> np.ndarray:
+        if vector is None:
+            require_eigenvector(self._basis)
+            vector = self._lanczos(locked, lift).vector(ritz.coefficients)
+        if excess is None or shape not in (HIGHER, self._basis.shape) or excess.mean(vector) < 1e-13:
             return vector
-        # The own shape and a higher one may have the same energy, or nearly.
-        vector = null_part(excess, vector) if is_own else vector - null_part(excess, vector.copy())
+        # The wanted shape and a higher one may have the same energy, or nearly.
+        vector = vector - null_part(excess, vector.copy()) if shape == HIGHER else null_part(excess, vector)
         return vector / sqrt(dot(vector, vector))
 
-    def lowest(self, count: int, ceiling: float) -> list[_Pair]:
+    def lowest(self, count: int, ceiling: float, known: list[_Pair]) -> list[_Pair]:
         # A Krylov space holds one copy of a degenerate level. So keep asking for the lowest state
         # orthogonal to all that are known, each time from a new start, until it is too high to matter.
-        found = self._arpack(count) if count > 1 and ceiling == inf else []
-        proven = 0
-        while proven < count and sum(known.is_own for known in found[:proven]) < self._basis.size:
+        head_start = self._arpack(count) if count > 1 and ceiling == inf else []
+        found, proven = (head_start, 0) if head_start else (known, len(known))
+        while proven < count and sum(pair.shape == self._basis.shape for pair in found[:proven]) < self._basis.size:
             if len(found) >= count:
                 ceiling = found[count - 1].energy - 10 * self._accuracy.tolerance
-            if (pair := self._next([known.vector() for known in found], ceiling)) is None:
+            if (new := self._next([pair.vector() for pair in found], ceiling)) is None:
                 break
-            proven = 1 + sum(known.energy <= pair.energy + 10 * self._accuracy.tolerance for known in found)
-            found = sorted([*found, pair], key=lambda known: known.energy)
-        return sorted(found[:count] + self._lifted, key=lambda known: known.energy)
+            proven = 1 + sum(pair.energy <= new.energy + 10 * self._accuracy.tolerance for pair in found)
+            found = sorted([*found, new], key=lambda pair: pair.energy)
+        return sorted(found[:count] + self._lifted, key=lambda pair: pair.energy)
 
     def _arpack(self, count: int) -> list[_Pair]:
         """Return a head start, unless ARPACK lacks room or would need a projection at every step."""
         basis, width = self._basis, max(2 * count + 1, 20)
         if basis.size < basis.length or basis.dtype is not float or count >= basis.size:
             return []
-        if not affordable(basis.bytes_to_solve(2 * width + 3 * count + 5)):
+        if not affordable_by_all(basis.bytes_to_solve(2 * width + 3 * count + 5)):
             return []
         start, (tolerance, steps) = np.random.default_rng(0).standard_normal(basis.size), self._accuracy
         try:
@@ -145,4 +167,4 @@ class _Iteration:
         except ArpackError:
             return []  # Lanczos then finds them all, or raises
         order = np.argsort(values)
-        return [_Pair(float(values[k]), partial(np.asarray, vectors[:, k].copy())) for k in order]
+        return [_Pair(float(values[k]), basis.shape, partial(np.asarray, vectors[:, k].copy())) for k in order]

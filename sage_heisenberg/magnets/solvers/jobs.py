@@ -31,9 +31,13 @@ class Runner:
     executor: Executor | None = None
     checkpoint: Folder | None = None
 
+    @property
+    def is_shared(self) -> bool:
+        return self.executor is not None or self.checkpoint is not None
+
     def run(self, tasks: Sequence[Task]) -> list[list[Eigen]]:
         require_tasks(tasks)
-        if self.executor is None and self.checkpoint is None:
+        if not self.is_shared:
             return [_solve(*task) for task in (track(tasks, "sectors") if len(tasks) > 1 else tasks)]
         data = encode_hamiltonian(self.model)
         jobs = [[data, recipe_of(basis), self._encode(request)] for basis, request in tasks]

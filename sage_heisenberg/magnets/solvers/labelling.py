@@ -54,7 +54,7 @@ def labelled_levels(basis: Basis, request: Request) -> list[Eigen]:
         if chi in sketched:
             found += [Eigen(energy, basis.shape, chi) for energy in sketched[chi][: request.wanted].tolist()]
         else:
-            found += _levels_of_irreducible(part, request)
+            found += _levels_of_irreducible(part, request._replace(known=()))
     return found if request.exact else sorted(found, key=lambda level: level.energy)
 
 

@@ -1,6 +1,7 @@
 """What models and sectors ask for: their lowest states, their labelled levels, and towers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import Any
 
 from ...groups.characters import irreducible_characters
@@ -20,6 +21,17 @@ def _copies(basis: Basis, level: Eigen) -> int:
     return basis.copies
 
 
+def _by_family(groups: Iterable[list[Basis]]) -> Iterator[list[Basis]]:
+    """Join the shapes that share a table, as the spins 0 and 1 do. Neither bounds the other."""
+    for _, same in groupby(filter(None, groups), key=lambda bases: bases[0].family or bases[0]):
+        yield [basis for bases in same for basis in bases]
+
+
+def _without_conjugates(model: Hamiltonian, bases: list[Basis]) -> list[Basis]:
+    solved = choice.conjugate_twins(model, dict.fromkeys(basis.irrep for basis in bases if basis.irrep))
+    return [basis for basis in bases if basis.irrep is None or basis.irrep in solved]
+
+
 def all_bases(model: Hamiltonian, shapes: list[Shape], cut: Cut | None, algorithm: str, count: int) -> list[Basis]:
     chosen = [choice.sector_algorithm(model, shape, cut, algorithm, count) for shape in shapes]
     return [
@@ -36,7 +48,9 @@ def sector_states(
         levels = [x for basis in bases for x in lowest(basis, request._replace(wanted=-(-count // basis.copies)))]
         levels = sorted((level for level in levels if level.shape != HIGHER), key=lambda level: level.energy)
     else:
-        levels = Search(Runner(model), request, _copies).through([bases])
+        levels = Search(Runner(model), request, _copies).through(
+            list(same) for _, same in groupby(bases, key=lambda basis: basis.family)
+        )
     return partner_states(levels)[:count]
 
 
@@ -48,7 +62,9 @@ def ground_states(model: Hamiltonian, algorithm: str, request: Request) -> list[
     # The largest shape decides. If it is solved on orbits, its bounds spare most of the others.
     chosen = choice.sector_algorithm(model, max(shapes, key=model.sites.dimension), None, algorithm, levels)
     groups = (choice.sector_bases(model, shape, None, chosen, levels) for shape in shapes)
-    found = Search(Runner(model), request._replace(lift=not is_single), _copies).through(groups)
+    if is_single:
+        groups = (_without_conjugates(model, bases) for bases in groups)
+    found = Search(Runner(model), request._replace(lift=not is_single), _copies).through(_by_family(groups))
     return partner_states(found)[: request.wanted]
 
 
@@ -114,7 +130,9 @@ class Levels:
             return self._each([basis for bases in groups for basis in bases], count)[:count]
         # With all spins wanted, none needs lifting. More letters would count a higher shape several times.
         lift = len(self._shapes) == 1 or (model.letters > 2 and count > 1)
-        return self._with_twins(Search(self._runner, request._replace(lift=lift), self._weight).through(groups))[:count]
+        return self._with_twins(
+            Search(self._runner, request._replace(lift=lift), self._weight).through(_by_family(groups))
+        )[:count]
 
 
 def _proven_first(bases: list[Basis], count: int) -> list[Basis]:

@@ -13,7 +13,7 @@ from scipy.linalg import eigh_tridiagonal
 
 from ...kernels.lanczos import ConvergenceError, Lanczos, deflate, dot
 from ...kernels.null_spaces import null_part
-from ...runtime.limits import memory_limit
+from ...runtime.limits import shared_limit
 from ...runtime.progress import track
 from ..bases.interface import Basis
 from .eigenpairs import lowest
@@ -55,13 +55,10 @@ class _Harvest(Lanczos):
         """Yield the lowest levels every few steps. Their number falls short of ``count`` if there are no more."""
         alphas: list[float] = []
         betas: list[float] = []
-        self._stored: list[np.ndarray] = []
         next_check = _CHECK
-        for vector, alpha, beta in track(islice(self._steps(), MAX_ITERATIONS), "Lanczos steps"):
+        for _, alpha, beta in track(islice(self._steps(), MAX_ITERATIONS), "Lanczos steps"):
             alphas.append(alpha)
             betas.append(beta)
-            if len(alphas) * vector.nbytes <= self.room:
-                self._stored.append(vector.copy())
             if len(alphas) == next_check or beta < _RESIDUAL:
                 next_check += _CHECK * (1 + len(alphas) // 400)
                 yield list(islice(_weighty_levels(alphas, betas, states), count))
@@ -70,7 +67,7 @@ class _Harvest(Lanczos):
     def eigenvectors(self, levels: list[_Level]) -> np.ndarray:
         coefficients = np.array([level.coefficients for level in levels])
         steps = coefficients.shape[1]
-        rows = iter(self._stored) if len(self._stored) >= steps else (step[0].copy() for step in self._steps())
+        rows = map(np.copy, self.basis_vectors(steps))
         chunks = (coefficients[:, first : first + _CHUNK] for first in range(0, steps, _CHUNK))
         return sum(chunk @ np.array(list(islice(rows, chunk.shape[1]))) for chunk in chunks)  # type: ignore[return-value]
 
@@ -108,7 +105,7 @@ class _Complement:
 
         Lock none, and return 0, if after ``patience`` checks all are seen to lie above the ``ceiling``.
         """
-        start, room = self._random(_LOCKING, len(self._locked)), min(_STORED_BYTES, memory_limit() / 8)
+        start, room = self._random(_LOCKING, len(self._locked)), min(_STORED_BYTES, shared_limit() / 8)
         harvest, checks = _Harvest(self._basis.hamiltonian, start.copy, self._basis.leaks, room=room), 0
         for check, levels in enumerate(harvest.ritz_levels(self.size, count), 1):
             converged = [level.residual < _RESIDUAL for level in levels]

@@ -1,12 +1,15 @@
 """The search for the lowest levels of many bases together. A basis is dropped as soon as it cannot hold one."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 from math import inf
 from typing import NamedTuple
 
 from ...runtime.progress import track
 from ..bases.interface import Basis
+from . import costs
 from .jobs import Runner, Task, require_tasks
+from .screening import Estimates, Screen
 from .solutions import DEGENERATE, HIGHER, Eigen, Request
 
 Weight = Callable[[Basis, Eigen], int]  # how many of the wanted results a level counts for
@@ -15,6 +18,7 @@ Weight = Callable[[Basis, Eigen], int]  # how many of the wanted results a level
 class _Explored(NamedTuple):
     levels: list[Eigen]
     reach: float  # below this energy, the basis has no other level
+    asked: int = 0  # for so many, with their labels if those are wanted
 
 
 class Search:
@@ -29,65 +33,101 @@ class Search:
     def through(self, groups: Iterable[list[Basis]]) -> list[Eigen]:
         """Return ascending levels that include those asked for. Bases come before those that they bound."""
         for group in groups:
-            bases = [basis for basis in group if not self._is_excluded(basis)]
-            # One level of each comes first, to lower the ceiling. A label would cost a whole shape far more.
-            self._explore(bases, lambda basis: 1, lambda basis: self._request.labelled and basis.irrep is not None)
-            promising = [basis for basis in bases if self._explored[basis].levels]
-            promising.sort(key=lambda basis: self._explored[basis].levels[0].energy)
-            self._explore(promising, self._further_levels, lambda basis: self._request.labelled)
-        levels = [level for explored in self._explored.values() for level in explored.levels]
-        wanted = (level for level in levels if level.shape != HIGHER and (level.irrep or not self._request.labelled))
+            bases = [basis for basis in group if not self._is_answered(basis)]
+            require_tasks([Task(basis, Request()) for basis in bases])
+            screen = self._screen(bases)
+            for wave in screen.waves(bases) if screen else [bases]:
+                # One level of each comes first, to lower the cutoff.
+                self._explore(wave, partial(self._first_level, screen))
+                promising = [basis for basis in wave if self._explored[basis].levels]
+                promising.sort(key=lambda basis: self._explored[basis].levels[0].energy)
+                while self._explore(promising, self._further_levels):
+                    pass
+        own = (x for basis, explored in self._explored.items() for x in explored.levels if x.shape == basis.shape)
+        wanted = (level for level in own if level.irrep or not self._request.labelled)
         return sorted(wanted, key=lambda level: level.energy)
 
-    def _explore(self, bases: list[Basis], count: Callable[[Basis], int], labelled: Callable[[Basis], bool]) -> None:
-        def tasks_for(batch: list[Basis]) -> list[Task]:
-            request = self._request._replace(ceiling=min(self._request.ceiling, self._cutoff + self._margin))
-            tasks = [Task(basis, request._replace(wanted=count(basis), labelled=labelled(basis))) for basis in batch]
-            return [task for task in tasks if task.request.wanted]
+    @property
+    def _ceiling(self) -> float:
+        return min(self._request.ceiling, self._cutoff + self._margin)
 
-        require_tasks([Task(basis, Request()) for basis in bases])
-        in_turn = self._runner.executor is None
+    def _screen(self, bases: list[Basis]) -> Screen | None:
+        """Workers each take a basis of their own, and checkpoints could not keep a screening."""
+        if self._runner.is_shared or not (screened := costs.worth_screening(bases)):
+            return None
+        counted = self._counted(screened[0].family)
+
+        def cutoff(estimates: Estimates) -> float:
+            rough = [
+                (energy, self._weight(basis, Eigen(energy, basis.shape, basis.irrep))) for energy, basis in estimates
+            ]
+            return self._cutoff_among(counted + rough)
+
+        return Screen(screened, self._request.wanted, cutoff, self._request.accuracy.max_iterations)
+
+    def _explore(self, bases: list[Basis], request_for: Callable[[Basis], Request | None]) -> bool:
+        """Return whether anything was left to solve."""
+        in_turn, has_solved = self._runner.executor is None, False
         for batch in track([[basis] for basis in bases], "sectors") if in_turn else [bases]:
-            tasks = tasks_for(batch)
+            requests = {basis: request_for(basis) for basis in batch}
+            tasks = [Task(basis, r._replace(ceiling=self._ceiling)) for basis, r in requests.items() if r is not None]
             for (basis, request), levels in zip(tasks, self._runner.run(tasks)):
-                own = sum(level.shape != HIGHER for level in levels)
+                own = sum(level.shape == basis.shape for level in levels)
                 is_cut_short = len(levels) >= request.wanted or own == basis.size
-                self._explored[basis] = _Explored(levels, levels[-1].energy if is_cut_short else request.ceiling)
-            self._lower_cutoff()
+                reach = levels[-1].energy if is_cut_short else request.ceiling
+                lacks_labels = self._request.labelled and not request.labelled
+                self._explored[basis] = (
+                    _Explored(levels, -inf) if lacks_labels else _Explored(levels, reach, request.wanted)
+                )
+            if tasks:
+                self._cutoff, has_solved = self._cutoff_among(self._counted(tasks[0].basis.family)), True
+        return has_solved
 
-    def _counted(self) -> list[tuple[float, int]]:
-        """Return the energies and weights of distinct levels. Those of higher shapes may recur in a later basis."""
-        latest = {basis.irrep: basis for basis in self._explored}
-        return sorted(
+    def _counted(self, family: Hashable) -> list[tuple[float, int]]:
+        """Return the energies and weights of distinct levels. A higher shape's recur in each family, so one counts."""
+        return [
             (level.energy, self._weight(basis, level))
             for basis, explored in self._explored.items()
             for level in explored.levels
-            if level.shape != HIGHER
-            or (not self._request.lift and latest[basis.irrep] is basis and level.energy > -inf)
-        )
+            if level.shape == basis.shape or (not self._request.lift and basis.family == family and level.energy > -inf)
+        ]
 
-    def _lower_cutoff(self) -> None:
+    def _cutoff_among(self, counted: list[tuple[float, int]]) -> float:
         total = 0
-        for energy, weight in self._counted():
+        for energy, weight in sorted(counted):
             if (total := total + weight) >= self._request.wanted:
-                self._cutoff = min(self._cutoff, energy)
-                return
+                return min(self._cutoff, energy)
+        return self._cutoff
 
-    def _is_excluded(self, basis: Basis) -> bool:
-        """Return whether an earlier basis held these states too, and showed none of them up to the cutoff."""
-        for earlier, (levels, reach) in self._explored.items():
+    def _is_answered(self, basis: Basis) -> bool:
+        """Take the levels from an earlier basis that held these states too, if it told the shapes up to the cutoff."""
+        for earlier, (levels, reach, _) in list(self._explored.items()):
             if basis.irrep is not None and earlier.irrep == basis.irrep and earlier.bounds(basis.shape):
-                higher = min((level.energy for level in levels if level.shape == HIGHER), default=inf)
-                if reach >= self._cutoff and higher > self._cutoff + self._margin:
+                is_told = not any(level.shape == HIGHER and level.energy <= self._ceiling for level in levels)
+                if reach >= self._cutoff and is_told:
+                    self._explored[basis] = _Explored([level for level in levels if level.shape == basis.shape], -inf)
                     return True
         return False
 
-    def _further_levels(self, basis: Basis) -> int:
-        """Return how many levels of a basis can be among the lowest, or 0 if those are known."""
-        first = self._explored[basis].levels[0]
-        if first.energy > self._cutoff + self._margin:
-            return 0
-        before = sum(weight for energy, weight in self._counted() if energy < first.energy - self._margin)
+    def _first_level(self, screen: Screen | None, basis: Basis) -> Request | None:
+        if screen and screen.lies_above(basis, self._ceiling):
+            self._explored[basis] = _Explored([], self._ceiling)
+            return None
+        # In a whole shape, a label would cost far more than the level.
+        labelled = self._request.labelled and basis.irrep is not None
+        locks = self._request.wanted > self._weight(basis, Eigen(0, basis.shape, basis.irrep))
+        return self._request._replace(
+            wanted=1, labelled=labelled, locks=locks and not (screen and screen.seems_last(basis))
+        )
+
+    def _further_levels(self, basis: Basis) -> Request | None:
+        """Ask for as many levels of a basis as can be among the lowest, unless those are known."""
+        known, reach, asked = self._explored[basis]
+        if not known or known[0].energy > self._ceiling or reach >= self._cutoff:
+            return None
+        first = known[0]
+        before = sum(count for energy, count in self._counted(basis.family) if energy < first.energy - self._margin)
         count = -(-(self._request.wanted - before) // max(self._weight(basis, first), 1))
-        lacks_label = self._request.labelled and first.irrep is None
-        return count if count > 1 or (lacks_label and count == 1) else 0
+        if first.vector is not None and basis.family is not None and not self._request.lift:
+            count = min(count, asked + 1)  # the solve goes on where it stopped, and each level lowers the cutoff
+        return self._request._replace(wanted=count, known=known) if count > asked else None

@@ -1,7 +1,7 @@
 """What a solve is told, and what it returns."""
 
 import sys
-from collections.abc import Callable, Iterable, Sized
+from collections.abc import Callable, Iterable, Sequence, Sized
 from functools import cache, partial
 from math import inf, isfinite
 from operator import itemgetter
@@ -21,7 +21,7 @@ DEGENERATE = 1e-8  # in the unit of energy; an iterative solve keeps the vectors
 _ROUNDING = 1e-12  # in the unit of energy: how far two solves of one energy may differ
 SMALLER = "ask for one sector of a higher spin, or for fewer sites"
 ALL = sys.maxsize  # as a count
-HIGHER: Shape = ()  # stands for any of the higher shapes that a basis holds beside its own
+HIGHER: Shape = ()  # stands for an unknown one of the higher shapes that a basis holds beside its own
 
 
 class Accuracy(NamedTuple):
@@ -43,6 +43,8 @@ class Request(NamedTuple):
     labels: list[str] | None = None  # of the wanted irreducibles, if not all are
     exact: bool = False
     accuracy: Accuracy = Accuracy()
+    locks: bool = False  # whether further levels may be asked for, which takes the vectors of these
+    known: Sequence["Eigen"] = ()  # the very lowest, from an earlier solve in the same basis
 
 
 class Eigen(NamedTuple):
@@ -53,10 +55,11 @@ class Eigen(NamedTuple):
     irrep: Character | None = None
     states: Callable[[], list[State]] = list  # they may cost as much again, so they wait
     copies: int = 1  # their number
+    vector: Callable[[], np.ndarray] | None = None  # in the basis that it was found in
 
 
 def eigen_in(basis: Basis, energy: float, vector: Callable[[], np.ndarray]) -> Eigen:
-    return Eigen(energy, basis.shape, basis.irrep, cache(lambda: basis.states(vector())), basis.copies)
+    return Eigen(energy, basis.shape, basis.irrep, cache(lambda: basis.states(vector())), basis.copies, vector)
 
 
 def partner_states(levels: Iterable[Eigen]) -> list[Eigen]:

@@ -1,0 +1,148 @@
+"""The product of a table's rows with a vector that has one short run [entry, lane] for each orbit."""
+
+from math import gcd
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..jit import inlined, lean_kernel
+from ..programs.tiles import aligned_like
+from ..simd import load_like, load_tiled, multiply_add, prefetch_entry, resized, spread_like, store
+
+AHEAD = 48  # entries between the request for a value and its use
+_LONGEST = 32  # floats in a run that gets code of its own; a longer one is taken in blocks
+
+
+class RunMatrices(NamedTuple):
+    """Matrices that multiply each lane of a run, as a row. The lengths of the tuples are known when compiling."""
+
+    flat: np.ndarray
+    tile: tuple  # the lanes
+    block: tuple  # the floats of a run, or of each of its ``blocks``
+    padded: tuple  # those, filled up to a power of 2, which a processor takes in fewer steps
+    blocks: int | None
+
+    @staticmethod
+    def of(matrices: np.ndarray) -> "RunMatrices":
+        """Take an array [number, row, column, lane]."""
+        count, width, _, lanes = matrices.shape
+        length = width * lanes if width * lanes <= _LONGEST else gcd(width, 8) * lanes
+        blocks, padded = width * lanes // length, 1 << (length - 1).bit_length()
+        filled = np.pad(matrices.reshape(count, width, blocks, length), [(0, 0)] * 3 + [(0, padded - length)])
+        flat = aligned_like(filled)
+        flat[:] = filled
+        return RunMatrices(flat.reshape(-1), (0,) * lanes, (0,) * length, (0,) * padded, blocks if blocks > 1 else None)
+
+    @property
+    def is_single(self) -> bool:
+        return len(self.flat) == self.length // len(self.tile) * len(self.padded) * (self.blocks or 1)
+
+    def multiply(self, values: np.ndarray, rows: np.ndarray, kinds: np.ndarray) -> None:
+        """Multiply the runs of some rows, in place, by the matrices of their kinds."""
+        if len(rows):
+            _multiply_rows(values, rows, kinds, np.empty(self.length, values.dtype), *self)
+
+    @property
+    def length(self) -> int:
+        return len(self.block) * (self.blocks or 1)
+
+
+@lean_kernel
+def _multiply_rows(
+    values: np.ndarray,
+    rows: np.ndarray,
+    kinds: np.ndarray,
+    old: np.ndarray,
+    matrices: np.ndarray,
+    tile: tuple,
+    block: tuple,
+    padded: tuple,
+    blocks: int | None,
+) -> None:
+    count, zero = 1 if blocks is None else blocks, spread_like(values.dtype.type(0), padded)
+    for row in rows:
+        place = row * count * len(block)
+        for part in range(count):
+            store(old, part * len(block), load_like(values, place + part * len(block), block))
+        for part in range(count):
+            total = _add_run(old, 0, matrices, np.int64(kinds[row]), part, count, tile, block, padded, zero)
+            store(values, place + part * len(block), resized(total, block))
+
+
+@lean_kernel
+def add_rows(
+    ends: np.ndarray,
+    diagonal: np.ndarray,
+    targets: np.ndarray,
+    labels: np.ndarray | None,
+    first: int,
+    values: np.ndarray,
+    is_square: bool,
+    target: np.ndarray,
+    kinds: np.ndarray,
+    scales: np.ndarray,
+    matrices: np.ndarray,
+    tile: tuple,
+    block: tuple,
+    padded: tuple,
+    blocks: int | None,
+) -> None:
+    """Without ``labels``, all entries have the first matrix."""
+    real, start, count = values.dtype.type, np.int64(0), 1 if blocks is None else blocks
+    length, zero = count * len(block), spread_like(real(0), padded)
+    for row in range(len(ends)):
+        stop = np.int64(ends[row])
+        for part in range(count):
+            place = (first + row) * length + part * len(block)
+            even = odd = zero  # two sums, so that neither waits for the last term
+            if is_square:
+                own = resized(load_like(values, place, block), padded)
+                even = multiply_add(spread_like(real(diagonal[row]), padded), own, zero)
+            for k in range(start, stop - 1, 2):
+                column, label = _fetch(targets, k, values, length), 0 if labels is None else labels[np.uint64(k)]
+                even = _add_run(values, column, matrices, np.int64(label), part, count, tile, block, padded, even)
+                column, label = (
+                    _fetch(targets, k + 1, values, length),
+                    0 if labels is None else labels[np.uint64(k + 1)],
+                )
+                odd = _add_run(values, column, matrices, np.int64(label), part, count, tile, block, padded, odd)
+            if (stop - start) & 1:
+                column, label = (
+                    _fetch(targets, stop - 1, values, length),
+                    0 if labels is None else labels[np.uint64(stop - 1)],
+                )
+                even = _add_run(values, column, matrices, np.int64(label), part, count, tile, block, padded, even)
+            scale, total = spread_like(real(scales[kinds[first + row]]), padded), load_like(target, place, block)
+            total = multiply_add(scale, even, multiply_add(scale, odd, resized(total, padded)))
+            store(target, place, resized(total, block))
+        start = stop
+
+
+@inlined
+def _fetch(targets: np.ndarray, k: int, values: np.ndarray, length: int) -> Any:
+    """Return where the run of an entry begins, and ask for that of a later one."""
+    ahead = np.int64(targets[np.uint64(k + AHEAD)]) * length
+    prefetch_entry(values, ahead)
+    if length > 16 or length & (length - 1):  # it may lie in two cache lines
+        prefetch_entry(values, ahead + length - 1)
+    return np.int64(targets[np.uint64(k)]) * length
+
+
+@inlined
+def _add_run(
+    values: np.ndarray,
+    start: int,
+    matrices: np.ndarray,
+    number: Any,
+    part: int,
+    count: int,
+    tile: tuple,
+    block: tuple,
+    padded: tuple,
+    total: Any,
+) -> Any:
+    width = count * len(block) // len(tile)
+    for j in range(width):
+        row = load_like(matrices, ((number * width + j) * count + part) * len(padded), padded)
+        total = multiply_add(load_tiled(values, start + j * len(tile), tile, padded), row, total)
+    return total
