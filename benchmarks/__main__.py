@@ -40,7 +40,10 @@ def descendants(ancestor):
 
 def measure(case):
     module, function, *arguments = case
-    work = getattr(import_module(f"benchmarks.{module}"), function)(*arguments)
+    try:
+        work = getattr(import_module(f"benchmarks.{module}"), function)(*arguments)
+    except ModuleNotFoundError as error:
+        return {"absent": error.name}
     Path("/proc/self/clear_refs").write_text("5")  # the peak then counts from here
     times = []
     while not times or (max(times) < SHORT and len(times) < 5 and not getattr(work, "once", False)):
@@ -64,11 +67,25 @@ def in_fresh_process(case):
     if process.returncode:
         sys.exit(f"{case} failed")
     result = json.loads(output.splitlines()[-1])
-    return result | {"peak": result["peak"] + workers}
+    return result if "absent" in result else result | {"peak": result["peak"] + workers}
 
 
 def describe(result):
+    if "absent" in result:
+        return f"skipped: {result['absent']} is not installed"
     return f"{result['seconds']:.3g} s, {result['peak']:.0f} MB"
+
+
+def run(name, job):
+    ours = in_fresh_process(job.ours)
+    for case in [job.peer, *job.other_peers]:
+        peer = in_fresh_process(case) if case and "value" in ours else {}
+        for wanted in (job.expected, peer.get("value")) if "value" in ours else ():
+            if wanted is not None and not math.isclose(ours["value"], wanted, rel_tol=job.tolerance):
+                sys.exit(f"{name}: we found {ours['value']}, not {wanted}")
+        beside = f"{'.'.join(case[:2])}: {describe(peer)}" if peer else ""
+        ratio = f"{peer['seconds'] / ours['seconds']:.3g}" if "seconds" in peer else ""
+        print(f"| {name} | {describe(ours)} | {beside} | {ratio} |", flush=True)
 
 
 def main():
@@ -82,13 +99,7 @@ def main():
     print("| job | ours | peer | peer's time / ours |\n|---|---|---|---|", flush=True)
     for name, job in JOBS.items():
         if name.startswith(tuple(arguments.jobs)) if arguments.jobs else job.by_default:
-            ours = in_fresh_process(job.ours)
-            peer = in_fresh_process(job.peer) if job.peer else None
-            for wanted in (job.expected, peer and peer["value"]):
-                if wanted is not None and not math.isclose(ours["value"], wanted, rel_tol=1e-9):
-                    sys.exit(f"{name}: we found {ours['value']}, not {wanted}")
-            beside = f"{describe(peer)} | {peer['seconds'] / ours['seconds']:.3g}" if peer else " | "
-            print(f"| {name} | {describe(ours)} | {beside} |", flush=True)
+            run(name, job)
 
 
 main()

@@ -33,29 +33,44 @@ CLUSTERS = {
     "triangular-9": ("triangular", ((3, 0), (0, 3)), ((1, 0), (0, 1))),
     "triangular-27": ("triangular", ((3, 3), (-3, 6)), ((1, 0), (1, 1))),
     "kagome-27": ("kagome", ((3, 0), (0, 3)), ((1, 0), (0, 1))),
+    "kagome-30": ("kagome", ((2, 1), (-2, 4)), ((1, 0),)),
     "kagome-36": ("kagome", ((4, -2), (-2, 4)), ((1, 0), (1, 1))),
     "square-24": ("square", ((4, 0), (0, 6)), ((1, 0), (0, 1))),
+    "square-25": ("square", ((5, 0), (0, 5)), ((1, 0), (0, 1))),
     "square-32": ("square", ((4, 4), (-4, 4)), ((1, 0), (1, 1))),
     "square-36": ("square", ((6, 0), (0, 6)), ((1, 0), (0, 1))),
 }
 
 
-def cluster(name):
-    """Return first and second neighbours, translations, and generators of the point group, for the peers.
+def _points(name):
+    """Return the sites' coordinates by their place on the torus, and the function that gives any point's place.
 
     The kagome lattice is the triangular one without the points whose coordinates are both even.
     """
-    lattice, torus, shifts = CLUSTERS[name]
+    lattice, torus, _ = CLUSTERS[name]
     scale = 2 if lattice == "kagome" else 1
-    torus, shifts = scale * np.array(torus), scale * np.array(shifts)
-    volume = round(abs(np.linalg.det(torus)))
-    inverse = np.rint(volume * np.linalg.inv(torus)).astype(int)
+    volume = round(abs(np.linalg.det(scale * np.array(torus))))
+    inverse = np.rint(volume * np.linalg.inv(scale * np.array(torus))).astype(int)
 
     def key(point):
         return tuple(np.array(point) @ inverse % volume)
 
-    points = {key((x, y)): (x, y) for y in range(volume) for x in range(volume) if scale == 1 or x % 2 or y % 2}
-    number = {place: site for site, place in enumerate(points)}
+    return {key((x, y)): (x, y) for y in range(volume) for x in range(volume) if scale == 1 or x % 2 or y % 2}, key
+
+
+def sublattices(name, parts):
+    """Return each site's number among so many sublattices, which the space group permutes."""
+    by_parity = CLUSTERS[name][0] == "kagome" or parts == 4
+    return [x % 2 + 2 * (y % 2) if by_parity else (x - y) % parts for x, y in _points(name)[0].values()]
+
+
+def cluster(name):
+    """Return first and second neighbours, translations, and generators of the point group, for the peers."""
+    (lattice, _, shifts), (points, key) = CLUSTERS[name], _points(name)
+    shifts, number = (
+        (2 if lattice == "kagome" else 1) * np.array(shifts),
+        {place: site for site, place in enumerate(points)},
+    )
 
     def moved(matrix=((1, 0), (0, 1)), shift=(0, 0)):
         return [number.get(key(np.array(point) @ matrix + shift)) for point in points.values()]

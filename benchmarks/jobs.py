@@ -8,3 +8,5 @@ class Job(NamedTuple):
     peer: tuple | None = None
     expected: float | None = None
     by_default: bool = True  # or else it runs only when it is named
+    other_peers: tuple = ()
+    tolerance: float = 1e-9  # of the values, relative to their size

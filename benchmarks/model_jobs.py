@@ -14,11 +14,37 @@ JOBS = {
     "torus-4x6-young": Job(("spins", "torus", 4, 6, "young")),
     # In this irreducible the lowest state has spin 3/2, so the job for spin 1/2 has to lift it away.
     "sector-triangular-27": Job(
-        ("spins", "sector", "triangular-27", 1.5), ("peers", "quspin_sector", "triangular-27", 1.5), -14.500849958
+        ("spins", "sector", "triangular-27", 1.5),
+        ("peers", "quspin_sector", "triangular-27", 1.5),
+        -14.500849958,
+        other_peers=[("xdiag", "sector", "triangular-27", 1.5, 3)],
     ),
     "lifted-triangular-27": Job(("spins", "sector", "triangular-27", 0.5)),
-    "sector-kagome-27": Job(("spins", "sector", "kagome-27", 0.5), ("peers", "quspin_sector", "kagome-27", 0.5)),
-    "sector-square-32": Job(("spins", "sector", "square-32", 0), ("peers", "quspin_sector", "square-32", 0)),
+    "sector-kagome-27": Job(
+        ("spins", "sector", "kagome-27", 0.5),
+        ("peers", "quspin_sector", "kagome-27", 0.5),
+        other_peers=[("xdiag", "sector", "kagome-27", 0.5, 3)],
+    ),
+    "sector-square-32": Job(
+        ("spins", "sector", "square-32", 0),
+        ("peers", "quspin_sector", "square-32", 0),
+        other_peers=[("xdiag", "sector", "square-32", 0, 4)],
+    ),
+    "ranks-square-32": Job(("ranks", "sector", "square-32", 0, 2), ("ranks", "sector", "square-32", 0, 1)),
+    "xxz-triangular-27": Job(
+        ("spins", "xxz_sector", "triangular-27", 0.5, 0.5),
+        ("peers", "quspin_sector", "triangular-27", 0.5, 0, 0.5),
+        other_peers=[("xdiag", "sector", "triangular-27", 0.5, 3, 0.5)],
+    ),
+    "ising-25": Job(("spins", "ising", 3), ("peers", "quspin_ising", 3)),
+    "quench-28": Job(("spins", "quench", 28), ("peers", "quspin_quench", 28), 0.0004823001, tolerance=1e-6),
+    "sector-22": Job(("spins", "whole_sector", 22), expected=2652),
+    "spectrum-20": Job(("spins", "whole_spectrum", 20)),
+    "lowest-open-25": Job(("spins", "third_level", "open-25")),
+    "lowest-ferromagnet-24": Job(("spins", "third_level", "ferromagnet-24")),
+    "ground-kagome-27": Job(("spins", "ground_state", "kagome-27")),
+    # Phys. Rev. B 83, 212401.
+    "ground-kagome-30": Job(("spins", "ground_state", "kagome-30"), expected=-13.154318948),
     # Energies: VarBench, divided by 4.
     "ground-4x6": Job(
         ("spins", "ground_state", "square-24", 0.5), ("peers", "quspin_sector", "square-24", 0, 0.5), -12.540598448819

@@ -38,19 +38,23 @@ def _hamiltonian(static, basis, dtype=np.float64):
     return import_module("quspin.operators").hamiltonian(static, [], basis=basis, dtype=dtype, **checks)
 
 
-def _exchange(bonds, J=1):
-    return [[name, [[J * weight, i, j] for i, j in bonds]] for name, weight in EXCHANGE.items() if J]
+def _exchange(bonds, J=1, delta=1):
+    weights = EXCHANGE | {"zz": delta}
+    return [[name, [[J * weight, i, j] for i, j in bonds]] for name, weight in weights.items() if J]
 
 
 def _ring(sites):
     return [(i, (i + 1) % sites) for i in range(sites)]
 
 
+def _basis(sites, maps, ups, spin="1/2"):
+    blocks = {f"block{k}": (np.array(images), q) for k, (images, q) in enumerate(maps)}
+    return import_module("quspin.basis").spin_basis_general(sites, Nup=ups, S=spin, pauli=False, **blocks)
+
+
 def _lowest(static, sites, maps, odd=0, spin="1/2", sz=0, dtype=np.float64):
     flip = [] if sz else [(-(np.arange(sites) + 1), odd)]
-    blocks = {f"block{k}": (np.array(images), q) for k, (images, q) in enumerate([*maps, *flip])}
-    ups = round(sites * Fraction(spin) + sz)
-    basis = import_module("quspin.basis").spin_basis_general(sites, Nup=ups, S=spin, pauli=False, **blocks)
+    basis = _basis(sites, [*maps, *flip], None if sz is None else round(sites * Fraction(spin) + sz), spin)
     hamiltonian = _hamiltonian(static, basis, dtype)
     return float(hamiltonian.eigsh(k=1, which="SA", tol=TOLERANCE, return_eigenvectors=False)[0])
 
@@ -68,16 +72,46 @@ def quspin_ring(sites, spin="1/2"):
     return work
 
 
-def quspin_sector(name, sz, J2=0):
+def quspin_sector(name, sz, J2=0, delta=1):
     """The trivial character of the whole group. QuSpin fixes S_z, and does not know the total spin."""
 
     def prepared(name, sz):
         first, second, translations, point_group = cluster(name)
-        static, maps = _exchange(first) + _exchange(second, J2), [(g, 0) for g in translations + point_group]
+        static, maps = _exchange(first, 1, delta) + _exchange(second, J2), [(g, 0) for g in translations + point_group]
         return lambda: _lowest(static, len(maps[0][0]), maps, sz=sz)
 
     prepared("triangular-9", 0.5)()
     return prepared(name, sz)
+
+
+def quspin_ising(field):
+    """The 5 x 5 torus, in the trivial character of its space group and the flip."""
+
+    def work(name="square-25"):
+        bonds, _, translations, point_group = cluster(name)
+        sites = len(translations[0])
+        static = [["zz", [[-4, i, j] for i, j in bonds]], ["x", [[-2 * field, i] for i in range(sites)]]]
+        return _lowest(static, sites, [(g, 0) for g in translations + point_group], sz=None)
+
+    work("triangular-9")
+    return work
+
+
+def quspin_quench(sites):
+    """The Néel state keeps a reflection, and a step with the flip. So the staggered moment gives each site's."""
+
+    def work(sites=sites):
+        numbers = np.arange(sites)
+        basis = _basis(sites, [(-((numbers + 1) % sites + 1), 0), (-numbers % sites, 0)], sites // 2)
+        H = _hamiltonian(_exchange(_ring(sites)), basis)
+        staggered = _hamiltonian([["z", [[(-1) ** i / sites, i] for i in range(sites)]]], basis).diagonal()
+        state = (abs(staggered - 0.5) < 1e-9).astype(complex)
+        step = import_module("quspin.tools.evolution").expm_multiply_parallel(H.tocsr(), a=-0.5j, dtype=np.complex128)
+        moments = [staggered @ abs(step.dot(state, overwrite_v=True)) ** 2 for _ in range(20)]
+        return float(moments[-1])
+
+    work(12)
+    return work
 
 
 def quspin_tower(J2):

@@ -17,8 +17,11 @@ def warm_up():
     HeisenbergRing(6, site_spin=1).spectrum()
 
 
-def timed(work):
+def timed(work, rehearsal=None):
+    """A rehearsal is a smaller job of the same kind, which loads its kernels."""
     warm_up()
+    if rehearsal:
+        rehearsal()
     return once(work)
 
 
@@ -77,8 +80,49 @@ def sector(name, spin):
     return timed(lambda: lattice(name).sector(spin=spin, character="1a").eigenvalues(1, tolerance=TOLERANCE)[0])
 
 
+def xxz_sector(name, sz, delta):
+    def work(name=name):
+        return (
+            lattice(name).anisotropic(delta=delta).sector(sz=sz, character="1a").eigenvalues(1, tolerance=TOLERANCE)[0]
+        )
+
+    return timed(work, lambda: work("triangular-9"))
+
+
+def ising(field):
+    def work(size=5):
+        bonds = [(-4, "zz", i + 1, j + 1) for i, j in torus_bonds(size, size)]
+        terms = bonds + [(-2 * field, "x", site + 1) for site in range(size**2)]
+        return HeisenbergModel([], sites=size**2).anisotropic(terms=terms).ground_state(TOLERANCE).energy
+
+    return timed(work, lambda: work(3))
+
+
+def quench(sites):
+    """The moments at twenty times. The value is that of the first site at the last."""
+
+    def work(sites=sites):
+        states = HeisenbergRing(sites).evolve([0.5, -0.5] * (sites // 2), [step / 2 for step in range(1, 21)])
+        return [float(state.local_moments()[0]) for state in states][-1]
+
+    return timed(work, lambda: work(12))
+
+
 def ground_state(name, J2=0):
     return timed(lambda: lattice(name, J2).ground_state(TOLERANCE).energy)
+
+
+def whole_sector(sites):
+    """The value is the number of levels."""
+    return timed(lambda: len(HeisenbergRing(sites).sector(spin=0, momentum=0).eigenvalues()))
+
+
+def third_level(name):
+    models = {
+        "open-25": lambda: HeisenbergLattice("square", (5, 5), periodic=False),
+        "ferromagnet-24": lambda: HeisenbergRing(24, J=-1),
+    }
+    return timed(lambda: models[name]().spectrum(lowest=3)[2].energy)
 
 
 def tower(J2):

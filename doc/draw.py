@@ -4,13 +4,17 @@ from pathlib import Path
 
 from sage_heisenberg import (
     HeisenbergLattice,
+    HeisenbergModel,
     HeisenbergRing,
+    fit_couplings,
     plot_evolution,
+    plot_fit,
     plot_lattice,
     plot_spectral_function,
     plot_spectrum,
     plot_thermodynamics,
     plot_tower,
+    read_curve,
     subgroup_lattice,
 )
 
@@ -26,3 +30,7 @@ wall = (
     .evolve([0.5] * 10 + [-0.5] * 10, [t / 5 for t in range(61)])
 )
 plot_evolution(wall, images / "wall-20.png")
+files = [images.parent / "data" / f"nickel-{name}.dat" for name in ("cooling", "isotherms")]
+curves = [read_curve(path, molar_mass=742.1, diamagnetism=-3.7e-4) for path in files]
+dimer = HeisenbergModel([(1, 2, "J")], site_spin=1, convention="-2J").anisotropic(D="D")
+plot_fit(fit_couplings(dimer, curves, {"J": 1, "D": 1, "g": 2}), images / "nickel-fit.png")

@@ -19,6 +19,7 @@ __version__ = "0.2.0"
 from . import _start  # noqa: F401
 
 # isort: split
+from .actions.any_group.group_action import GroupAction
 from .actions.spins.space import SpinSpace
 from .actions.spins.states import SpinState
 from .actions.spins.symmetry_classes import SymmetryClass
@@ -72,6 +73,7 @@ __all__ = [
     "EvolvedState",
     "Fit",
     "GroundLevel",
+    "GroupAction",
     "HeisenbergLattice",
     "HeisenbergModel",
     "HeisenbergRing",

@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...groups.listed_groups import ListedGroup
-from ...kernels.hermitian import eigh
+from ...groups.listed_groups import ListedGroup, fixed_spaces
 from ...kernels.orbits.moves import Moves
 from ...kernels.orbits.orbits import BYTES_PER_ORBIT, Orbits
 from ...kernels.orbits.products import RunMatrices
@@ -70,10 +69,10 @@ class Functions:
 
     def columns(self) -> Any:
         """Return an orthonormal basis, as a sparse matrix."""
-        values, vectors = (np.array(part) for part in zip(*(eigh(p.T) for p in self.projectors)))
+        vectors, is_fixed = fixed_spaces(self.projectors.swapaxes(1, 2))
         kinds, numbers = self.orbits.kinds, np.arange(len(self.orbits) + 1)
         blocks = sparse.bsr_matrix((vectors[kinds], numbers[:-1], numbers), (self.length, self.length))
-        return blocks.tocsc()[:, np.flatnonzero(values[kinds] > 0.5)].astype(self.dtype)
+        return blocks.tocsc()[:, np.flatnonzero(is_fixed[kinds])].astype(self.dtype)
 
     def random_vector(self, generator: np.random.Generator) -> np.ndarray:
         return self.confine(
