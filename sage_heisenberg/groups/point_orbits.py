@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from ..kernels.combinatorics.permutation_rows import Images, compose, inverse
+from . import gap
 from .finite_groups import FiniteGroup, finite_group
 
 Step = tuple[int, int]  # the number of a generator, and the point that it is applied to
@@ -59,10 +60,13 @@ class Orbit:
 
 def generated(degree: int, elements: Iterable[Images], order: int) -> FiniteGroup:
     """Return the group of this order that the elements generate, from as few of the first as will do."""
-    found, supply = finite_group(degree, ()), iter(elements)
-    while found.order < order:
-        if (element := next(supply)) not in found:
-            found = finite_group(degree, (*found.generators, element))
+    chosen, supply, span = [], iter(elements), gap.call("{} -> Group(())")
+    while order > 1 and int(span.Size()) < order:
+        if (member := gap.permutation(element := next(supply))) not in span:
+            span = span.ClosureGroup(member)
+            chosen.append(element)
+    found = finite_group(degree, tuple(chosen))
+    found.order = order  # which saves starting a group in GAP for most stabilisers
     return found
 
 

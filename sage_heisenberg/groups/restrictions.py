@@ -11,13 +11,17 @@ from .conjugacy import conjugacy_classes
 from .finite_groups import FiniteGroup, finite_group
 from .point_orbits import Orbit, generated
 
-# GAP's search uses random elements. A fixed seed makes its representatives repeatable.
+# GAP's search uses random elements. A fixed seed makes its representatives repeatable. It also prints remarks.
 _SEEDED_MAXIMAL = """function(generators)
-    local sources, states, found;
+    local sources, states, remarks, levels, found;
     sources := [GlobalMersenneTwister, GlobalRandomSource];
     states := List(sources, source -> Reset(source, 1));
+    remarks := [InfoWarning, InfoPerformance];
+    levels := List(remarks, InfoLevel);
+    Perform(remarks, function(class) SetInfoLevel(class, 0); end);
     found := List(MaximalSubgroupClassReps(Group(generators)), SmallGeneratingSet);
     ListN(sources, states, Reset);
+    Perform([1, 2], function(k) SetInfoLevel(remarks[k], levels[k]); end);
     return found;
 end"""
 _COSET_MOVES = """function(G, H, generators)

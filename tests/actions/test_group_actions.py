@@ -21,6 +21,8 @@ from scipy.linalg import block_diag
 
 from sage_heisenberg import TooLargeError, load_result, save_result, set_memory_limit
 from sage_heisenberg.actions.any_group.group_action import GroupAction
+from sage_heisenberg.groups.conjugacy import conjugacy_classes
+from sage_heisenberg.groups.young_subgroups import product_table
 
 GROUPS = {
     "trivial": [[1, 2]],
@@ -248,3 +250,10 @@ def test_saving(tmp_path):
     for rho in (sample, *others):
         save_result(rho, tmp_path / "action.json")
         assert load_result(tmp_path / "action.json") == rho == pickle.loads(pickle.dumps(rho))
+
+
+def test_the_table_of_a_product_of_symmetric_groups_is_gaps():
+    group = GroupAction("(1,3,5,7),(1,3),(2,4,8),(2,4)")._group
+    classes = conjugacy_classes(group)
+    expected = [[int(chi[k]) for k in classes.gap_positions] for chi in classes.gap_table.Irr()]
+    assert sorted(product_table(classes).tolist()) == sorted(expected)

@@ -47,11 +47,9 @@ def read_operand(value: Any, name: str, exact: bool | None = None) -> Operand:
     if isinstance(value, Matrix) and value.base_ring() in (fields.RDF, fields.CDF):
         value = value.dense_matrix().numpy() if value.is_dense() else value
     if not isinstance(value, Matrix) and not sparse.issparse(value):
-        value = np.asarray(value) if isinstance(value, np.ndarray) else _as_table(value)
+        value = _as_table(value, name)
     shape = value.dimensions() if isinstance(value, Matrix) else value.shape
-    if len(shape) != 2:
-        raise TypeError(f"{name} must be a matrix of NumPy, SciPy or Sage, or a list of rows, not {brief(value)}")
-    if shape[0] != shape[1] or not shape[0]:
+    if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
         raise ValueError(f"{name} must be square and not empty, but its shape is {tuple(map(int, shape))}")
     kind = "O" if isinstance(value, Matrix) else value.dtype.kind
     if kind not in "biufcO":
@@ -62,8 +60,12 @@ def read_operand(value: Any, name: str, exact: bool | None = None) -> Operand:
     return found.rounded() if exact is False or fields.is_floating(found.field) else found
 
 
-def _as_table(value: Any) -> np.ndarray:
-    return np.array(value if isinstance(value, list | tuple) else [value], object)
+def _as_table(value: Any, name: str) -> np.ndarray:
+    if isinstance(value, np.ndarray):
+        return np.asarray(value)
+    if not isinstance(value, list | tuple) or (table := np.array(value, object)).ndim != 2:
+        raise TypeError(f"{name} must be a matrix of NumPy, SciPy or Sage, or a list of rows, not {brief(value)}")
+    return table
 
 
 def _floats(value: Any, name: str) -> Operand:

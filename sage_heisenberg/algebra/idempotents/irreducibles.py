@@ -8,7 +8,7 @@ degree 1. No group is listed on the way, and a quaternionic χ is no special cas
 from collections.abc import Sequence
 from functools import lru_cache, reduce
 from itertools import product
-from math import factorial, prod
+from math import prod
 from operator import add
 
 import numpy as np
@@ -25,6 +25,7 @@ from ...groups.listed_groups import LARGEST_ORDER, isolated_copy, listed, unitar
 from ...groups.restrictions import cosets, restrictions
 from ...groups.stabiliser_chains import Homomorphism, stabiliser_chain
 from ...groups.symmetric_characters import symmetric_character
+from ...groups.young_subgroups import on_orbit, symmetric_factors
 from ...kernels.combinatorics.permutation_rows import Images, compose, cycle_type
 from ...kernels.combinatorics.shapes import Shape, dimension, shapes_of
 from ...kernels.fourier.rotations import apply_permutation
@@ -53,7 +54,7 @@ def irreducible(character: Character, exact: bool) -> Representation:
         field = _field_of(character, exact)
         images = [diagonal(field, [character._value(g)]) for g in group.generators]
         return Representation.generated(group, field, [1], images)
-    if group.order == prod(factorial(len(orbit)) for orbit in group.orbits):
+    if symmetric_factors(group):
         _require_matrices(character, degree, 8, exact)
         return _young_product(character, exact)
     return _cut_from_induced(character, exact)
@@ -73,14 +74,10 @@ def _require_matrices(character: Character, size: int, count: int, exact: bool) 
     )
 
 
-def _on_orbit(element: Images, orbit: tuple[int, ...]) -> Images:
-    return tuple(orbit.index(element[point]) for point in orbit)
-
-
 def _shape_on(character: Character, orbit: tuple[int, ...]) -> Shape:
     """Return the shape that a character of a product of symmetric groups has on one factor."""
     ratios = [
-        (cycle_type(_on_orbit(g, orbit)), value / character.degree())
+        (cycle_type(on_orbit(g, orbit)), value / character.degree())
         for g, value in zip(character._classes.representatives, character._values)
         if all(image == point or point in orbit for point, image in enumerate(g))
     ]
@@ -89,21 +86,26 @@ def _shape_on(character: Character, orbit: tuple[int, ...]) -> Shape:
 
 
 def _young_product(character: Character, exact: bool) -> Representation:
-    shapes = {orbit: _shape_on(character, orbit) for orbit in character._group.orbits if len(orbit) > 1}
+    shapes = {orbit: _shape_on(character, orbit) for orbit in symmetric_factors(character._group)}
 
     def orthogonal(g: Images) -> FieldMatrix:
-        factors = (apply_permutation(s, _on_orbit(g, orbit), np.eye(dimension(s))) for orbit, s in shapes.items())
+        factors = (apply_permutation(s, on_orbit(g, orbit), np.eye(dimension(s))) for orbit, s in shapes.items())
         return floating(reduce(np.kron, factors))
 
+    @lru_cache(maxsize=64)
+    def factor(shape: Shape, p: Images) -> tuple[np.ndarray, int]:
+        if dimension(shape) == 1:
+            return np.full((1, 1, 1), symmetric_character(shape, cycle_type(p)), object), 1
+        return permutation_matrices(shape, [p], "seminormal")[0].coordinates()
+
     def seminormal(g: Images) -> FieldMatrix:
-        factors = (permutation_matrices(s, [_on_orbit(g, orbit)], "seminormal")[0] for orbit, s in shapes.items())
-        tables, denominators = zip(*(factor.coordinates() for factor in factors))
+        tables, denominators = zip(*(factor(shape, on_orbit(g, orbit)) for orbit, shape in shapes.items()))
         return FieldMatrix.from_coordinates(fields.QQ, reduce(np.kron, tables), prod(denominators))
 
     if not exact:
         return Representation(fields.RDF, [1.0] * int(character.degree()), orthogonal)
     weights = [prod(factors) for factors in product(*map(invariant_weights, shapes.values()))]
-    return Representation(fields.QQ, weights, lru_cache(maxsize=64)(seminormal))
+    return Representation(fields.QQ, weights, seminormal)
 
 
 def _source(character: Character, exact: bool) -> tuple[Character, int]:
