@@ -1,6 +1,6 @@
 """S_m × C₂ on the cyclic orders of m sites, by renaming and by reversal."""
 
-from sage_heisenberg.actions.any_group.group_action import GroupAction  # isort: skip (starts Sage)
+from sage_heisenberg import GroupAction  # isort: skip (starts Sage)
 from itertools import permutations
 
 import numpy as np

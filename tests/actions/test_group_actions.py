@@ -19,8 +19,7 @@ from sage.rings.rational_field import QQ
 from scipy import sparse
 from scipy.linalg import block_diag
 
-from sage_heisenberg import TooLargeError, load_result, save_result, set_memory_limit
-from sage_heisenberg.actions.any_group.group_action import GroupAction
+from sage_heisenberg import GroupAction, TooLargeError, load_result, save_result, set_memory_limit
 from sage_heisenberg.groups.conjugacy import conjugacy_classes
 from sage_heisenberg.groups.young_subgroups import product_table
 

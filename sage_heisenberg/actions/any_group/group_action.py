@@ -39,7 +39,6 @@ class GroupAction(SageObject, Stored):
 
     EXAMPLES::
 
-        sage: from sage_heisenberg.actions.any_group.group_action import GroupAction
         sage: GroupAction(DihedralGroup(5))
         Action of a group of order 10 on 5 points
         sage: GroupAction("(1,2,3)", [matrix([[0, -1], [1, -1]])])
@@ -78,7 +77,6 @@ class GroupAction(SageObject, Stored):
 
         EXAMPLES::
 
-            sage: from sage_heisenberg.actions.any_group.group_action import GroupAction
             sage: GroupAction("(1,2),(3,4)").group().order()
             4
         """
@@ -96,7 +94,6 @@ class GroupAction(SageObject, Stored):
 
         EXAMPLES::
 
-            sage: from sage_heisenberg.actions.any_group.group_action import GroupAction
             sage: rho = GroupAction(SymmetricGroup(3), [[2, 3, 1, 4], [2, 1, 3, 4]])
             sage: {chi.label(): m for chi, m in rho.multiplicities().items()}
             {'1a': 2, '2a': 1}
@@ -124,7 +121,6 @@ class GroupAction(SageObject, Stored):
 
         EXAMPLES::
 
-            sage: from sage_heisenberg.actions.any_group.group_action import GroupAction
             sage: basis = GroupAction(SymmetricGroup(3)).adapted_basis(exact=True)
             sage: [B.shape for B in basis.values()]
             [(3, 1, 1), (3, 1, 2)]
@@ -150,7 +146,6 @@ class GroupAction(SageObject, Stored):
 
         EXAMPLES::
 
-            sage: from sage_heisenberg.actions.any_group.group_action import GroupAction
             sage: ring = matrix.circulant([0, 1, 0, 0, 0, 1])
             sage: blocks = GroupAction(DihedralGroup(6)).blocks(ring, exact=True)
             sage: sorted((block[0, 0], chi.degree()) for chi, block in blocks.items())
@@ -179,7 +174,6 @@ class GroupAction(SageObject, Stored):
 
         EXAMPLES::
 
-            sage: from sage_heisenberg.actions.any_group.group_action import GroupAction
             sage: rho = GroupAction(SymmetricGroup(3))
             sage: rho.from_blocks({"1a": matrix([[2]]), "2a": matrix([[-1]])})
             [0 1 1]
