@@ -82,7 +82,7 @@ def _spectrum(parser: argparse.ArgumentParser) -> None:
     levels.add_argument("--exact", action="store_true", help="give each energy's minimal polynomial")
     levels.add_argument("--algorithm", choices=("auto", "young", "orbits"), default="auto", help="force a basis")
     levels.add_argument("--plot", metavar="FILE", help="draw the levels in a .png, .pdf or .svg file")
-    options.add_workers(parser)
+    options.add_workers(parser, mpi=True)
 
 
 def _thermo(parser: argparse.ArgumentParser) -> None:
@@ -105,7 +105,7 @@ def _thermo(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--samples", type=values.positive, help="sample with so many random vectors in a sector")
     group.add_argument("--seed", type=int, help="of the random vectors (default 0)")
     group.add_argument("--plot", metavar="FILE", help="draw the curves in a .png, .pdf or .svg file")
-    options.add_workers(parser)
+    options.add_workers(parser, mpi=True)
 
 
 def _add_data(parser: argparse.ArgumentParser) -> None:

@@ -53,11 +53,13 @@ def saves_result(arguments: argparse.Namespace) -> bool:
     return arguments.output is not None and not arguments.output.lower().endswith(".csv")
 
 
-def add_workers(parser: argparse.ArgumentParser) -> None:
+def add_workers(parser: argparse.ArgumentParser, mpi: bool = False) -> None:
     group = parser.add_argument_group("long runs")
     places = group.add_mutually_exclusive_group()
     places.add_argument("--jobs", type=positive, metavar="N", help="work in N processes")
     places.add_argument("--scheduler", metavar="ADDRESS", help="work on the Dask cluster with this scheduler")
+    if mpi:
+        places.add_argument("--mpi", action="store_true", default=None, help="share each sector among mpiexec's ranks")
     group.add_argument("--checkpoint", metavar="DIR", help="keep finished parts here, and resume from them")
 
 

@@ -25,7 +25,7 @@ def _solve(model: HeisenbergModel, arguments: argparse.Namespace) -> tuple[Any, 
     """Return what has the quantities, and the thermodynamics behind it: none if each field needs a solve of its own."""
     unit, g = arguments.unit, read_g_factors(arguments, model)
     if unit and (isinstance(g, list) or not model._hamiltonian.is_isotropic):
-        for name in ("samples", "seed", "jobs", "scheduler", "checkpoint"):
+        for name in ("samples", "seed", "jobs", "scheduler", "mpi", "checkpoint"):
             if getattr(arguments, name) is not None:
                 raise ValueError(f"--{name} does not apply to laboratory units with anisotropy or a g for each ion")
         return model.in_lab_units(unit, g), None
