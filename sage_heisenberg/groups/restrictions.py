@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..kernels.combinatorics.permutation_rows import compose
 from . import gap
 from .characters import Character, irreducible_characters
 from .conjugacy import conjugacy_classes
@@ -58,6 +59,18 @@ def restrictions(character: Character) -> Iterator[dict[Character, int]]:
     """Yield the constituents on each maximal subgroup."""
     for subgroup in _maximal_subgroups(character._group):
         yield constituents(subgroup, character._complex_values[_fusion(character._group, subgroup)])
+
+
+@lru_cache(maxsize=64)
+def _squares(group: FiniteGroup) -> list[int]:
+    classes = conjugacy_classes(group)
+    return [classes.position(compose(g, g)) for g in classes.representatives]
+
+
+def has_real_matrices(character: Character) -> bool:
+    """Return whether the Frobenius–Schur indicator is 1."""
+    group, sizes = character._group, character._classes.sizes
+    return character._complex_values[_squares(group)].real @ [size / group.order for size in sizes] > 0.5
 
 
 def cosets(group: FiniteGroup, subgroup: FiniteGroup) -> Orbit:

@@ -1,8 +1,8 @@
 """Maps from the images of a group's generators to those of all its elements, without a list of them."""
 
 import re
-from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache, reduce
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, cached_property, lru_cache, reduce
 from math import lcm
 from operator import matmul
 from typing import Any
@@ -45,6 +45,29 @@ def carriers(group: FiniteGroup) -> list[list[Images]]:
     return [list(map(orbit.carrier, orbit.points)) for orbit in stabiliser_chain(group)]
 
 
+def carrier_count(group: FiniteGroup) -> int:
+    return sum(len(orbit.points) for orbit in stabiliser_chain(group))
+
+
+def sifted(group: FiniteGroup, element: Images) -> Iterator[tuple[int, int]]:
+    """Yield the level and the point of each carrier but the identity in the product that gives an element."""
+    for level, orbit in enumerate(stabiliser_chain(group)):
+        if (point := element[orbit.start]) != orbit.start:
+            yield level, point
+            element = compose(inverse(orbit.carrier(point)), element)
+
+
+def tabulated(group: FiniteGroup, homomorphism: Callable[[Images], Any]) -> Callable[[Images], Any]:
+    """Return the same map to matrices, from its values on the carriers. Products are short, so rounding stays small."""
+    chain, on_carrier = stabiliser_chain(group), cache(homomorphism)
+
+    def value(element: Images) -> Any:
+        factors = [chain[level].carrier(point) for level, point in sifted(group, element)]
+        return reduce(matmul, map(on_carrier, factors or [element]))
+
+    return value
+
+
 class Homomorphism:
     """The map with these images of the generators. It is one only if it has no ``broken_element``."""
 
@@ -78,12 +101,8 @@ class Homomorphism:
         return self._level(stabiliser_chain(self.group)[0], self.images, inverses) if orders else []
 
     def __call__(self, element: Images) -> Any:
-        factors = []
-        for orbit, _, there in self._levels:
-            if (point := element[orbit.start]) != orbit.start:
-                factors.append(there(point))
-                element = compose(inverse(orbit.carrier(point)), element)
-        return reduce(self._times, factors) if factors else self.one
+        factors = [self._levels[level][2](point) for level, point in sifted(self.group, element)]
+        return reduce(self._times, factors or [self.one])
 
     def broken_element(self, agree: Callable[[Any, Any], bool]) -> Images | None:
         """Return an element that gets two images, if there is one. Schreier's generators give all relations."""

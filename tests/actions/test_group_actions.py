@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sage.graphs.generators.families import CubeGraph
 from sage.graphs.graph import Graph
 from sage.groups.perm_gps.permgroup import PermutationGroup
 from sage.groups.perm_gps.permgroup_named import DihedralGroup, SymmetricGroup
@@ -164,6 +165,13 @@ def test_block_sizes_of_cyclic_orders(m, sizes):
     blocks = rho.blocks(sparse.identity(rho._size))
     assert Counter(map(len, blocks.values())) == sizes == Counter(rho.multiplicities().values())
     assert all(np.allclose(block, np.eye(len(block))) for block in blocks.values())
+
+
+@pytest.mark.long
+def test_rounding_does_not_grow_along_a_chain_of_subgroups():
+    graph = CubeGraph(6)
+    blocks = GroupAction(graph.automorphism_group()).blocks(graph.adjacency_matrix())
+    assert abs(np.sort([block[0, 0] for block in blocks.values()]) - np.arange(-6, 7, 2)).max() < 1e-12
 
 
 def test_a_graph_keeps_the_order_of_its_vertices():

@@ -17,7 +17,7 @@ from ...exact import fields
 from ...groups.finite_groups import GROUP_NAMES, ClassOfGroups, finite_group
 from ...groups.invariant_forms import as_matrix
 from ...groups.permutations import cycle_string, is_permutation_like, read_degree, read_permutation
-from ...groups.stabiliser_chains import stabiliser_chain, written_generators
+from ...groups.stabiliser_chains import carrier_count, written_generators
 from ...kernels.combinatorics.permutation_rows import Images
 from ...runtime.arguments import brief, counted
 from ...runtime.limits import require_memory
@@ -88,7 +88,7 @@ def read_action(degree: int, generators: Sequence[Images], images: Any) -> Actio
     kinds, needed = set(map(_is_matrix, images)), [generators.index(g) for g in group.generators]
     if len(kinds) > 1:
         raise TypeError("the images must be all permutations or all matrices")
-    held = 8 + 2 * sum(len(orbit.points) for orbit in stabiliser_chain(group))
+    held = 8 + 2 * carrier_count(group)
     action: Action
     if True in kinds:
         operands = [read_operand(image, "each image") for image in images]

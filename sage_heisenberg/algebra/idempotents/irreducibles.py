@@ -22,11 +22,11 @@ from ...groups.characters import Character
 from ...groups.finite_groups import FiniteGroup
 from ...groups.invariant_forms import Matrices, Subspace, as_array, as_matrix, averaged, diagonal, floating, over
 from ...groups.listed_groups import LARGEST_ORDER, isolated_copy, listed, unitary_matrices
-from ...groups.restrictions import cosets, restrictions
-from ...groups.stabiliser_chains import Homomorphism, stabiliser_chain
+from ...groups.restrictions import cosets, has_real_matrices, restrictions
+from ...groups.stabiliser_chains import Homomorphism, carrier_count, tabulated
 from ...groups.symmetric_characters import symmetric_character
 from ...groups.young_subgroups import on_orbit, symmetric_factors
-from ...kernels.combinatorics.permutation_rows import Images, compose, cycle_type
+from ...kernels.combinatorics.permutation_rows import Images, compose, cycle_type, inverse
 from ...kernels.combinatorics.shapes import Shape, dimension, shapes_of
 from ...kernels.fourier.rotations import apply_permutation
 from ...runtime.limits import require_memory
@@ -38,9 +38,11 @@ class Representation:
     def __init__(self, field: Field, weights: Sequence[Scalar], matrices: Matrices) -> None:
         self.field, self.weights, self.degree, self.matrix = field, weights, len(weights), matrices
 
-    @staticmethod
-    def generated(group: FiniteGroup, field: Field, weights: Sequence[Scalar], images: list) -> "Representation":
-        return Representation(field, weights, Homomorphism(group, images, FieldMatrix.identity(field, len(weights))))
+    def on(self, group: FiniteGroup, part: Subspace) -> "Representation":
+        """Return the representation on an invariant subspace."""
+        return Representation(
+            self.field, part.norms, tabulated(group, lambda g: part.rows @ self.matrix(g) @ part.columns)
+        )
 
 
 @lru_cache(maxsize=64)
@@ -53,7 +55,7 @@ def irreducible(character: Character, exact: bool) -> Representation:
     if degree == 1:
         field = _field_of(character, exact)
         images = [diagonal(field, [character._value(g)]) for g in group.generators]
-        return Representation.generated(group, field, [1], images)
+        return Representation(field, [1], Homomorphism(group, images, FieldMatrix.identity(field, 1)))
     if symmetric_factors(group):
         _require_matrices(character, degree, 8, exact)
         return _young_product(character, exact)
@@ -128,24 +130,28 @@ def _source(character: Character, exact: bool) -> tuple[Character, int]:
 
 def _induced(group: FiniteGroup, subgroup: FiniteGroup, source: Representation, field: Field) -> Representation:
     orbit, zero = cosets(group, subgroup), FieldMatrix.zero(field, source.degree, source.degree)
-    images = []
-    for number, move in enumerate(orbit.moves):
-        blocks = {(move[point], point): over(source.matrix(orbit.loop(number, point)), field) for point in orbit.points}
-        images.append(FieldMatrix.from_grid([[blocks.get((a, b), zero) for b in orbit.points] for a in orbit.points]))
-    return Representation.generated(group, field, list(source.weights) * len(orbit.points), images)
+    moves = Homomorphism(group, orbit.moves, range(len(orbit.points)), compose)
+
+    def matrix(g: Images) -> FieldMatrix:
+        move = moves(g)
+        rests = {b: compose(inverse(orbit.carrier(move[b])), compose(g, orbit.carrier(b))) for b in orbit.points}
+        blocks = {(move[b], b): over(source.matrix(rest), field) for b, rest in rests.items()}
+        return FieldMatrix.from_grid([[blocks.get((a, b), zero) for b in orbit.points] for a in orbit.points])
+
+    return Representation(field, list(source.weights) * len(orbit.points), matrix)
 
 
 def _cut_from_induced(character: Character, exact: bool) -> Representation:
     group, degree = character._group, int(character.degree())
     psi, copies = _source(character, exact)
     size = group.order // psi._group.order * int(psi.degree())
-    _require_matrices(character, size, 8 + 2 * sum(len(orbit.points) for orbit in stabiliser_chain(group)), exact)
+    _require_matrices(character, size, 8 + len(character._values) + carrier_count(group), exact)
     source = irreducible(psi, exact)
     found = _induced(group, psi._group, source, fields.common_field(source.field, _field_of(character, exact)))
     if size > copies * degree:
-        part = Subspace(_isotypic_projector(character, found), found.weights, copies * degree)
-        images = [part.rows @ found.matrix(g) @ part.columns for g in group.generators]
-        found = Representation.generated(group, found.field, part.norms, images)
+        found = found.on(group, Subspace(_isotypic_projector(character, found), found.weights, copies * degree))
+    else:
+        found.matrix = tabulated(group, found.matrix)
     return found if exact else _one_copy(character, found)
 
 
@@ -165,19 +171,20 @@ def _isotypic_projector(character: Character, whole: Representation) -> FieldMat
 
 
 def _one_copy(character: Character, copies: Representation) -> Representation:
-    """Return one of several floating copies, in real numbers if the Frobenius–Schur indicator allows it."""
-    group, classes, degree = character._group, character._classes, int(character.degree())
-    images = [as_array(copies.matrix(g)) for g in group.generators]
-    squares = [classes.position(compose(g, g)) for g in classes.representatives]
-    indicator = character._complex_values[squares].real @ [size / group.order for size in classes.sizes]
-    if indicator > 0.5 and copies.field is fields.CDF:
-        images = [np.block([[image.real, -image.imag], [image.imag, image.real]]) for image in images]
-    elif indicator < 0.5:
-        images = [image.astype(complex) for image in images]
-    size, field = len(images[0]), fields.RDF if indicator > 0.5 else fields.CDF
-    if size > degree:
-        whole = Representation.generated(group, field, [1.0] * size, list(map(floating, images)))
-        noise = np.random.default_rng(0).standard_normal((size, size, 2)) @ ([1, 0] if indicator > 0.5 else [1, 1j])
-        copy = isolated_copy(as_array(averaged(group, whole.matrix, as_matrix(noise + noise.conj().T, field))), degree)
-        images = [copy.conj().T @ image @ copy for image in images]
-    return Representation.generated(group, field, [1.0] * degree, list(map(floating, images)))
+    """Return one of several floating copies, in real numbers if there is such a form."""
+    group, degree = character._group, int(character.degree())
+    if copies.degree == degree and (copies.field is fields.RDF or not has_real_matrices(character)):
+        return copies
+    field = fields.RDF if has_real_matrices(character) else fields.CDF
+
+    def matrix(g: Images) -> FieldMatrix:
+        image = as_array(copies.matrix(g))
+        if field is fields.RDF and copies.field is fields.CDF:
+            image = np.block([[image.real, -image.imag], [image.imag, image.real]])
+        return as_matrix(image, field)
+
+    size, parts = matrix(group.generators[0]).nrows(), [1, 0] if field is fields.RDF else [1, 1j]
+    noise = np.random.default_rng(0).standard_normal((size, size, 2)) @ parts
+    commuting = averaged(group, matrix, as_matrix(noise + noise.conj().T, field))
+    copy = as_matrix(isolated_copy(as_array(commuting), degree), field)
+    return Representation(field, [1.0] * degree, tabulated(group, lambda g: copy.dagger() @ matrix(g) @ copy))
