@@ -311,6 +311,9 @@ def read_character(value: CharacterLike, group: FiniteGroup) -> Character:
     """Accept our characters and their labels, Sage's and GAP's, a row of a table, or a partition for S_n."""
     value = as_character(value)
     if isinstance(value, str):
+        if value == "1a":  # the commonest label needs no table
+            classes = conjugacy_classes(group)
+            return Character(classes, np.ones((len(classes.sizes), 1), np.int64), value)
         for character in irreducible_characters(group):
             if character.label() == value:
                 return character

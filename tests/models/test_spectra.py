@@ -53,7 +53,7 @@ def test_other_groups_rebuild_the_dense_spectrum(bonds):
 
 
 def test_an_ill_conditioned_sketch_falls_back(monkeypatch):
-    monkeypatch.setattr("sage_heisenberg.magnets.bases.sketches._WORST_CONDITION", 1.5)
+    monkeypatch.setattr("sage_heisenberg.kernels.sketching._WORST_CONDITION", 1.5)
     check_rebuilds(HeisenbergRing(8), 2)
 
 

@@ -29,7 +29,7 @@ def shown(monkeypatch, stream, patience, at_prompt):
 
 @pytest.mark.parametrize(("stream", "at_prompt"), [(Terminal, True), (Notebook, False)])
 def test_a_long_call_shows_progress(monkeypatch, stream, at_prompt):
-    assert "times 4/6, Chebyshev's series 3/" in shown(monkeypatch, stream(), -1, at_prompt)
+    assert "times 5/6, Chebyshev's series 3/" in shown(monkeypatch, stream(), -1, at_prompt)
 
 
 @pytest.mark.parametrize(

@@ -77,6 +77,7 @@ def add_rows(
     labels: np.ndarray | None,
     first: int,
     values: np.ndarray,
+    ahead: int | None,
     is_square: bool,
     target: np.ndarray,
     kinds: np.ndarray,
@@ -87,7 +88,7 @@ def add_rows(
     padded: tuple,
     blocks: int | None,
 ) -> None:
-    """Without ``labels``, all entries have the first matrix."""
+    """Without ``labels``, all entries have the first matrix. Runs are asked for so many entries ``ahead``."""
     real, start, count = values.dtype.type, np.int64(0), 1 if blocks is None else blocks
     length, zero = count * len(block), spread_like(real(0), padded)
     for row in range(len(ends)):
@@ -99,18 +100,17 @@ def add_rows(
                 own = resized(load_like(values, place, block), padded)
                 even = multiply_add(spread_like(real(diagonal[row]), padded), own, zero)
             for k in range(start, stop - 1, 2):
-                column, label = _fetch(targets, k, values, length), 0 if labels is None else labels[np.uint64(k)]
+                if ahead is not None:
+                    _prefetch(targets, k + ahead, values, length)
+                    _prefetch(targets, k + ahead + 1, values, length)
+                column, label = _column(targets, k, length), 0 if labels is None else labels[np.uint64(k)]
                 even = _add_run(values, column, matrices, np.int64(label), part, count, tile, block, padded, even)
-                column, label = (
-                    _fetch(targets, k + 1, values, length),
-                    0 if labels is None else labels[np.uint64(k + 1)],
-                )
+                column, label = _column(targets, k + 1, length), 0 if labels is None else labels[np.uint64(k + 1)]
                 odd = _add_run(values, column, matrices, np.int64(label), part, count, tile, block, padded, odd)
             if (stop - start) & 1:
-                column, label = (
-                    _fetch(targets, stop - 1, values, length),
-                    0 if labels is None else labels[np.uint64(stop - 1)],
-                )
+                if ahead is not None:
+                    _prefetch(targets, stop - 1 + ahead, values, length)
+                column, label = _column(targets, stop - 1, length), 0 if labels is None else labels[np.uint64(stop - 1)]
                 even = _add_run(values, column, matrices, np.int64(label), part, count, tile, block, padded, even)
             scale, total = spread_like(real(scales[kinds[first + row]]), padded), load_like(target, place, block)
             total = multiply_add(scale, even, multiply_add(scale, odd, resized(total, padded)))
@@ -119,13 +119,15 @@ def add_rows(
 
 
 @inlined
-def _fetch(targets: np.ndarray, k: int, values: np.ndarray, length: int) -> Any:
-    """Return where the run of an entry begins, and ask for that of a later one."""
-    ahead = np.int64(targets[np.uint64(k + AHEAD)]) * length
-    prefetch_entry(values, ahead)
-    if length > 16 or length & (length - 1):  # it may lie in two cache lines
-        prefetch_entry(values, ahead + length - 1)
+def _column(targets: np.ndarray, k: int, length: int) -> Any:
     return np.int64(targets[np.uint64(k)]) * length
+
+
+@inlined
+def _prefetch(targets: np.ndarray, k: int, values: np.ndarray, length: int) -> None:
+    prefetch_entry(values, _column(targets, k, length))
+    if length > 16 or length & (length - 1):  # the run may lie in two cache lines
+        prefetch_entry(values, _column(targets, k, length) + length - 1)
 
 
 @inlined

@@ -24,6 +24,7 @@ BYTES_PER_ENTRY = 6
 _CHUNK_MOVES = 2**22  # tried in one call of a kernel, so that Ctrl-C is seen soon
 WORKING_BYTES = 4 * BYTES_PER_ENTRY * _CHUNK_MOVES
 _SHARED_MOVES = 100_000  # a smaller table stays in one piece, on one thread, and each rank has all of it
+_CACHED_BYTES = 2e6  # a shorter vector stays near the processor, and prefetching would only cost
 _ROUNDS = 4  # each rank takes so many stretches of rows, as the work in a row changes along the table
 
 
@@ -131,20 +132,28 @@ class Table:
         """
         rows, columns, length, building = self.rows, self.columns, matrices.length, not self.is_stored
         scales, runs = rows.lengths / columns.lengths[0], source.reshape(-1, length)
+        ahead = None if length == 1 and source.nbytes < _CACHED_BYTES else AHEAD
 
         def multiply(span: range) -> None:
             ends, diagonal, targets, labels = self._chunk(span)
             entries = ends, diagonal, targets, None if matrices.is_single else labels
-            add_rows(*entries, span.start, source, rows is columns, target, rows.kinds, scales, *matrices)
+            add_rows(*entries, span.start, source, ahead, rows is columns, target, rows.kinds, scales, *matrices)
 
-        unscaled = runs[columns.special]
+        unscaled = runs.take(columns.special, axis=0)
         try:
-            runs[columns.special] = unscaled * columns.shortfalls[:, None]  # in place, since these rows are few
+            _put(runs, columns.special, unscaled, columns.shortfalls)  # in place, since these rows are few
             for_each(multiply, self._own, self._work * length * (40 if building else 2), "table" * building)
         finally:
-            runs[columns.special] = unscaled
+            _put(runs, columns.special, unscaled, np.ones(len(unscaled)))
         for ends in self._rounds:
             share_pieces(target, [end * length for end in ends])
+
+
+@kernel
+def _put(runs: np.ndarray, rows: np.ndarray, values: np.ndarray, factors: np.ndarray) -> None:
+    for k in range(len(rows)):
+        for j in range(runs.shape[1]):
+            runs[rows[k], j] = values[k, j] * factors[k]
 
 
 @kernel
@@ -195,7 +204,10 @@ def _fill(
                 count += 1
         diagonal[row] = total
         for k in range(count + len(cycle_amplitudes)):
-            if k < count:
+            if k < count and order == elements:  # without the flip, the compiler then drops the largest
+                amplitude = outcomes[chosen[k], 1]
+                low = high = extremes(images, steps, outcomes[chosen[k], 0] * width, width)[0]
+            elif k < count:
                 amplitude = outcomes[chosen[k], 1]
                 low, high = extremes(images, steps, outcomes[chosen[k], 0] * width, width)
             else:

@@ -120,6 +120,10 @@ class Basis(ABC):
     def columns(self) -> Any:
         """Return an orthonormal basis of the sector alone, dense or sparse; ``None`` stands for the identity."""
 
+    def all_energies(self) -> np.ndarray | None:
+        """Return them in the model's unit, if the basis has a shorter way than by its ``columns``."""
+        return None
+
     @abstractmethod
     def states(self, vector: np.ndarray) -> list[State]: ...
 

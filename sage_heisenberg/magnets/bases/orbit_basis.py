@@ -20,7 +20,8 @@ from ...kernels.lanczos import dot, subtract
 from ...kernels.null_spaces import null_part
 from ...kernels.orbits.orbits import BYTES_PER_ORBIT
 from ...kernels.orbits.tables import WORKING_BYTES
-from ...runtime.limits import memory_limit
+from ...kernels.sketching import null_space_energies
+from ...runtime.limits import memory_limit, require_memory
 from ...runtime.threads import for_each
 from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.sites import doubled_spin
@@ -31,9 +32,14 @@ from .orbit_states import Multiplet, OrbitState
 
 _LOOKUP, _IMAGE = 1.5e-8, 6e-11  # making one entry of a table, and its share for each group element: torus-6x6
 _ENTRY, _FLOAT = 4e-10, 2.5e-10  # using one entry, and its share for each float of the irreducible: tower-4x6
-_CALLS = 3e-3  # those from Python for one dense matrix
-_PURGE, _GRAM = 2e-8, 1.2e-10  # higher shapes: for each move and each column, and for each entry and column: sector-22
+_CALLS = 6e-3  # those from Python for one dense matrix
+_PURGE = 6e-11  # one move on one entry of a column, for each higher shape: spectrum-20, levels-fe8
+_PENCIL = 6e-11  # the reduction of a sketch, for each cube of its size
 _BLOCK = 32  # columns that are purged together
+
+
+def _content(shape: Shape) -> int:
+    return sum(length * (length - 1) // 2 - row * length for row, length in enumerate(shape))
 
 
 class _Gram(NamedTuple):
@@ -53,14 +59,22 @@ class _Casimir(Excess):
     """Σ E†E over the raising operators E, shifted and scaled."""
 
     def __init__(self, basis: "OrbitBasis") -> None:
-        self._basis, shape, boxes = basis, basis.shape, sum(basis.shape)
+        self._basis, shape = basis, basis.shape
         doubled = doubled_spin(shape)
         if len(shape) > 2:
             self._own, self._gap = 0, 2
         else:
             self._own, self._gap = 2 * basis.steps, 2 * doubled + 6 if basis.sign else doubled + 2
-        content = sum(length * (length - 1) // 2 - row * length for row, length in enumerate(shape))
-        self.norm = (boxes * (boxes - 1) // 2 - content) / self._gap
+        self.norm = self._excess_of((sum(shape),))
+
+    def _excess_of(self, shape: Shape) -> float:
+        return (_content(shape) - _content(self._basis.shape)) / self._gap
+
+    @cached_property
+    def _higher(self) -> dict[Shape, float]:
+        """The other shapes that the basis may hold, with their eigenvalues."""
+        basis = self._basis
+        return {s: self._excess_of(s) for s in basis.model.sites.shapes() if s != basis.shape and basis.bounds(s)}
 
     @cached_property
     def _raising(self) -> list[TableOperator]:
@@ -81,9 +95,20 @@ class _Casimir(Excess):
             target -= factor * self._own / self._gap * source
         self._basis.functions.confine(target)
 
+    def _factor(self, columns: Any) -> Any:
+        return sparse.vstack([up.to_sparse() @ columns for up in self._raising]).tocsr()
+
+    def sketched_energies(self, columns: Any) -> np.ndarray | None:
+        others = sorted({self._own + self._gap * value for value in self._higher.values()})
+        hamiltonian = columns.conj().T @ (self._basis.hamiltonian @ columns)
+        return null_space_energies(hamiltonian, self._factor(columns), self._own, others, self._basis.size)
+
     def null_space(self, columns: Any) -> np.ndarray:
         """Return an orthonormal basis of the wanted shape, from random vectors in the span of these columns."""
-        factor, size = sparse.vstack([up.to_sparse() @ columns for up in self._raising]).tocsr(), self._basis.size
+        factor, size = self._factor(columns), self._basis.size
+        require_memory(
+            3 * columns.dtype.itemsize * columns.shape[0] * size, "the vectors of this sector", "ask for fewer"
+        )
         gram = _Gram(factor, factor.conj().T.tocsr(), self._own)
         spanning = np.empty((columns.shape[1], size + SPARE_COLUMNS), columns.dtype)
 
@@ -106,11 +131,8 @@ class _Casimir(Excess):
         return [basis.confined(total)]
 
     def shape_with(self, eigenvalue: float) -> Shape | None:
-        sites, own = self._basis.model.sites, doubled_spin(self._basis.shape)
-        for doubled in range(own + 2, sites.boxes + 1, 2) if sites.letters == 2 else ():
-            if abs((doubled - own) * (doubled + own + 2) / 4 / self._gap - eigenvalue) < 1e-6 * eigenvalue:
-                return sites.shape_of_spin(doubled)
-        return None
+        shapes = self._higher if self._basis.model.letters == 2 else {}  # with more, two may have one eigenvalue
+        return next((shape for shape, own in shapes.items() if abs(own - eigenvalue) < 1e-6 * own), None)
 
     def mean(self, vector: np.ndarray) -> float:
         images = (up @ vector for up in self._raising)
@@ -145,10 +167,10 @@ class OrbitBasis(Basis):
         self.family, self.width = (group, self.weight, bool(sign)), matrices.shape[1] * itemsize // 8
         self.setup_seconds = entries * (_LOOKUP + _IMAGE * len(matrices))
         self.product_seconds = entries * (_ENTRY + _FLOAT * self.width)
-        length, rank = min(max(self.orbits_about * matrices.shape[1], size), 10**30), min(size, 10**30)
-        purging = (rank + SPARE_COLUMNS) * length if model.is_isotropic else 0
-        self.matrix_seconds = _CALLS + purging * (model.degree * _PURGE + rank * _GRAM) * itemsize / 8
-        self.matrix_bytes = itemsize * (3 * purging + 4 * rank**2 + 12 * entries * matrices.shape[1] ** 2)
+        rank, higher = min(size, 10**30), (sum(shape) - shape[0]) * (len(shape) - 1) / (2 if sign else 1)
+        purging = rank * entries * self.width**2 * (1 + higher) * _PURGE + _PENCIL * rank**3 * itemsize / 8
+        self.matrix_seconds = _CALLS + (purging if model.is_isotropic else 0)
+        self.matrix_bytes = itemsize * (7 * rank**2 + 16 * entries * matrices.shape[1] ** 2)
 
     @property
     def space(self) -> OrbitSpace:
@@ -180,6 +202,10 @@ class OrbitBasis(Basis):
     def columns(self) -> Any:
         columns, excess = self.functions.columns(), self.excess
         return columns if excess is None or columns.shape[1] == self.size else excess.null_space(columns)
+
+    def all_energies(self) -> np.ndarray | None:
+        columns, excess = self.functions.columns(), self.excess
+        return None if excess is None or columns.shape[1] == self.size else excess.sketched_energies(columns)
 
     def states(self, vector: np.ndarray) -> list[State]:
         multiplet = Multiplet(

@@ -64,16 +64,15 @@ class Multiplet:
         return self.term_overlaps(tuple((BOND, pair, QQ.one()) for pair in pairs))
 
     def term_overlaps(self, terms: tuple[Term, ...]) -> np.ndarray:
-        if all(kind == AXIAL and set(place[1::2]) == {Z} for kind, place, _ in terms):
-            tables = (self._heights[p[::2]] if len(p) == 4 else self._moments[p[0]] for _, p, _ in terms)
-            return np.sum([float(value) * table for (_, _, value), table in zip(terms, tables)], axis=0)
+        if all(kind == AXIAL and place[1::2] == (Z, Z) for kind, place, _ in terms):
+            return np.sum([float(value) * self._heights[place[::2]] for _, place, value in terms], axis=0)
         if terms not in self._known:
             operator = Hamiltonian.collect(self.model.isotropic_part.sites, terms)
             self._known[terms] = self.overlaps(energy_moves(operator, self.functions.orbits.weight))
         return self._known[terms]
 
     @cached_property
-    def _moments(self) -> np.ndarray:
+    def moments(self) -> np.ndarray:
         """The ``overlaps`` of S_z(i), by [i]."""
         orbits = self.functions.orbits
         if self.functions.degree > 1:
@@ -108,23 +107,32 @@ class OrbitState(State):
     def weight(self, steps: int = 0) -> Weight:
         return self.multiplet.functions.orbits.weight if self.shape is None else super().weight(steps)
 
-    def _densities(self, conjugate: Callable[[Images], Hashable], odd: bool = False) -> dict:
-        """Return, for each conjugate g⁻¹ A g of an operator, the matrix that weighs its ``overlaps``.
-
-        An ``odd`` operator changes sign under the spin flip.
-        """
-        group, functions = self.multiplet.group, self.multiplet.functions
-        moved = functions.matrices[: len(group.elements)].conj().swapaxes(1, 2) @ self.partner
+    def _weights(self, odd: bool) -> np.ndarray:
+        """Return the matrix that weighs the ``overlaps`` of each g⁻¹ A g. An ``odd`` A changes sign under the flip."""
+        functions = self.multiplet.functions
+        moved = functions.matrices[: len(self.multiplet.group.elements)].conj().swapaxes(1, 2) @ self.partner
         signs = np.where(functions.orbits.reversing & odd, -1, 1) * functions.degree / len(moved)
+        return np.einsum("g,ga,gb->gab", signs, moved.conj(), moved)
+
+    def _densities(self, conjugate: Callable[[Images], Hashable], odd: bool = False) -> dict:
+        """Return the ``_weights`` summed for each distinct conjugate."""
         densities: dict = defaultdict(float)
-        for g, density in zip(group.numbers, np.einsum("g,ga,gb->gab", signs, moved.conj(), moved)):
-            densities[conjugate(g)] += density
+        for g, weight in zip(self.multiplet.group.numbers, self._weights(odd)):
+            densities[conjugate(g)] += weight
         return densities
+
+    @cached_property
+    def _moments(self) -> np.ndarray:
+        """S_z of all sites at once, since an evolution asks for them again and again."""
+        preimages = np.argsort(self.multiplet.group.elements)
+        return np.einsum("gab,giab->i", self._weights(odd=True), self.multiplet.moments[preimages]).real
 
     def component(self, place: Place) -> float:
         """Return the expectation of one component of a spin, or of a product of two."""
         if is_odd(place) and self.multiplet.functions.orbits.flip:
             return 0.0
+        if place[1:] == (Z,):
+            return float(self._moments[place[0]])
         densities = self._densities(lambda g: placed(zip(map(g.index, place[::2]), place[1::2])), is_odd(place))
         if len(self.partner) == 1:  # one pass then serves all conjugates
             order = len(self.multiplet.group.elements)

@@ -1,31 +1,26 @@
 """All energies of one shape, for every irreducible character at once.
 
-Let X be a random sparse matrix with a few more columns than the largest multiplicity, and P a projector
-in the algebra of the symmetry group. The energies on the image of P solve the pencil (Xᵀ P H X, Xᵀ P X).
-Both matrices are combinations of the sketches Xᵀ g [X, H X], so one walk over the group serves every
-character, and no basis of a sector is ever formed.
+For a projector P in the algebra of the symmetry group, the pencil of ``kernels/sketching.py`` is a combination of the
+sketches Xᵀ g [X, H X]. So one walk over the group serves every character.
 """
 
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs
 
 from ...groups.characters import Character, irreducible_characters
 from ...groups.conjugacy import conjugacy_classes
 from ...groups.finite_groups import FiniteGroup
 from ...kernels.combinatorics.permutation_rows import Images, inverse, powers_of, sort_keys
-from ...kernels.coupled.sketching import Sketch
-from ...kernels.hermitian import eigenvalues
 from ...kernels.simd import WIDTH
+from ...kernels.sketching import Sketch, pencil_values, sketch_width
 from ...runtime.limits import require_memory
 from ...runtime.progress import track
 from ...runtime.threads import for_each
 from .coupled_blocks import CoupledBlock
 
 _CHUNK = 2 * WIDTH  # columns of X at a time; narrower chunks leave the threads waiting for the GIL
-_WORST_CONDITION = 1e5
 
 
 class _Projector(NamedTuple):
@@ -61,14 +56,11 @@ def _projectors(group: FiniteGroup) -> tuple[dict[Images, int], dict[Character, 
     return positions, projectors
 
 
-def _width(ranks: list[int]) -> int:
-    """Leave spare columns, from which pivoting can choose a well-conditioned set."""
-    return -(-int(1.03 * max(ranks) + 10) // WIDTH) * WIDTH
-
-
 def require_sketches(block: CoupledBlock, characters: list[Character]) -> None:
     projectors = _projectors(block.model.group)[1]
-    width = _width([block.model.sites.multiplicity(chi, block.shape) * projectors[chi].copies for chi in characters])
+    width = sketch_width(
+        max([block.model.sites.multiplicity(chi, block.shape) * projectors[chi].copies for chi in characters])
+    )
     matrices = sum(2 * projectors[chi].weights.itemsize for chi in characters) + 80
     require_memory(
         matrices * width**2 + 200 * _CHUNK * (block.size + block.model.group.order * width // 4),
@@ -82,7 +74,7 @@ def sketched_energies(block: CoupledBlock, characters: list[Character]) -> dict[
     group = block.model.group
     positions, projectors = _projectors(group)
     ranks = {chi: block.model.sites.multiplicity(chi, block.shape) * projectors[chi].copies for chi in characters}
-    width = _width(list(ranks.values()))
+    width = sketch_width(max(ranks.values()))
     sketch = Sketch(width, block.size)
     # The sketch of g⁻¹ is the transpose of that of g, so one of each pair is enough, counted twice.
     walked = {g: k for k, g in enumerate(block.tree(group.generators, halved=True))}
@@ -105,21 +97,9 @@ def sketched_energies(block: CoupledBlock, characters: list[Character]) -> dict[
 
     for_each(fill, range(0, width, _CHUNK), len(walked) * block.size * width, "sketches")
     found = {
-        chi: _pencil_values(pencil[0], pencil[1], ranks[chi])
+        chi: pencil_values(pencil[0], pencil[1], ranks[chi])
         for chi, pencil in zip(track(characters, "characters"), pencils)
     }
     return {
         chi: block.model.unit * values[:: projectors[chi].copies] for chi, values in found.items() if values is not None
     }
-
-
-def _pencil_values(gram: np.ndarray, hamiltonian: np.ndarray, rank: int) -> np.ndarray | None:
-    gram, hamiltonian = gram + gram.conj().T, hamiltonian + hamiltonian.conj().T
-    (pivoted_cholesky,) = get_lapack_funcs(("pstrf",), (gram,))
-    factor, pivots, found, _ = pivoted_cholesky(gram.T, tol=gram.real.diagonal().max() / _WORST_CONDITION, lower=1)
-    if found < rank:
-        return None
-    (reduce,) = get_lapack_funcs(("hegst" if gram.dtype == complex else "sygst",), (gram,))
-    chosen = pivots[:rank] - 1
-    reduced, _ = reduce(hamiltonian[chosen][:, chosen].T, factor[:rank, :rank], lower=1)
-    return eigenvalues(reduced)

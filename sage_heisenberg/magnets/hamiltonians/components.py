@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
+from itertools import cycle
 
 import numpy as np
 
@@ -33,15 +34,20 @@ def spin_matrices(spin: int) -> np.ndarray:
     return np.array([(down.T + down) / 2, (down.T - down) / 2j, np.diag(spin / 2 - np.arange(spin + 1))])
 
 
+@lru_cache(maxsize=256)
+def _product(spins: tuple[int, ...], axes: tuple[int, ...]) -> np.ndarray:
+    factors = [spin_matrices(spin)[axis] for spin, axis in zip(cycle(spins), axes)]
+    if len(axes) > len(spins):
+        factors = [(factors[0] @ factors[1] + factors[1] @ factors[0]) / 2]
+    return reduce(np.kron, factors or [np.ones(1)]).reshape([spin + 1 for spin in spins] * 2)
+
+
 def component_matrices(spins: Sequence[int], terms: Iterable[tuple[Place, Scalar]]) -> dict[tuple, np.ndarray]:
     """Return the sum of the terms on no site, on each site and on each pair, as arrays [letters, new letters]."""
     totals: dict[tuple, np.ndarray] = {}
     for place, value in terms:
         sites = tuple(dict.fromkeys(place[::2]))
-        factors = [spin_matrices(spins[site])[axis] for site, axis in zip(place[::2], place[1::2])]
-        if len(factors) > len(sites):
-            factors = [(factors[0] @ factors[1] + factors[1] @ factors[0]) / 2]
-        matrix = reduce(np.kron, factors or [np.ones(1)]).reshape([spins[site] + 1 for site in sites] * 2)
+        matrix = _product(tuple(spins[site] for site in sites), place[1::2])
         totals[sites] = totals.get(sites, 0) + complex(value).real * matrix
     return totals
 

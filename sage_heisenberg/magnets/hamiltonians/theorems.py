@@ -1,14 +1,17 @@
 """What theorems say about the lowest levels of a model."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
-from math import isqrt
+from math import prod
 
 import numpy as np
 
 from ...kernels.combinatorics.shapes import Shape
 from .hamiltonian import BOND, PERMUTATION, Hamiltonian
 from .sites import lowerings
+
+_LARGEST_STAR = 256  # states of a site with its neighbours
 
 
 def _bond_signs(model: Hamiltonian) -> list[tuple[int, int, int]] | None:
@@ -120,10 +123,30 @@ def marshall_flip(model: Hamiltonian, shape: Shape) -> int:
 
 
 def energy_bounds(model: Hamiltonian) -> tuple[float, float]:
-    """Return numbers below and above the whole spectrum: the sums of those of the terms."""
+    """Return numbers below and above the whole spectrum: the sums of those of each site's share of the terms."""
     bounds, permutations = np.zeros(2), model.of_kind(PERMUTATION) if model.letters == 2 else model.permutation_terms
     for p, value in permutations:
         bounds += complex(value).real if p == tuple(sorted(p)) else abs(complex(value)) * np.array([-1, 1])
-    for matrix in model.local_matrices().values() if model.letters == 2 else ():
-        bounds += np.linalg.eigvalsh(matrix.reshape(isqrt(matrix.size), -1))[[0, -1]]
+    stars = defaultdict(list)
+    for sites, matrix in model.local_matrices().items() if model.letters == 2 else ():
+        for centre in sites or (0,):
+            stars[centre].append((sites, matrix / max(len(sites), 1)))
+    for star in stars.values():
+        is_small = (
+            prod(model.sites.spins[site] + 1 for site in {s for sites, _ in star for s in sites}) <= _LARGEST_STAR
+        )
+        for terms in [star] if is_small else [[term] for term in star]:
+            bounds += np.linalg.eigvalsh(_sum_on_sites(model.sites.spins, terms))[[0, -1]]
     return float(bounds[0]), float(bounds[1])
+
+
+def _sum_on_sites(spins: tuple[int, ...], terms: list[tuple[tuple, np.ndarray]]) -> np.ndarray:
+    members = sorted({site for sites, _ in terms for site in sites})
+    dimensions = [spins[site] + 1 for site in members]
+    identity = np.eye(prod(dimensions)).reshape(*dimensions, -1)
+    total = np.zeros_like(identity)
+    for sites, matrix in terms:
+        axes = [members.index(site) for site in sites]
+        image = np.tensordot(matrix, identity, (list(range(len(axes), 2 * len(axes))), axes))
+        total = total + np.moveaxis(image, range(len(axes)), axes)
+    return np.reshape(total, (prod(dimensions),) * 2)

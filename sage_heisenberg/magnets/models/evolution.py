@@ -18,7 +18,7 @@ from .measured import sz_of
 from .pure_states import PureState
 from .starts import read_state
 
-_TIMES_AT_ONCE = 4  # they share one series, which has many terms even for a short step
+_TIMES_AT_ONCE = 5  # they share one series, which has many terms even for a short step
 
 
 class EvolvedState(PureState, Stored):

@@ -16,6 +16,7 @@ from ..hamiltonians.hamiltonian import Hamiltonian
 from ..hamiltonians.theorems import candidate_shapes
 from . import costs
 from .eigenpairs import require_iterative
+from .solutions import Request
 
 
 def read_algorithm(model: Hamiltonian, algorithm: Any) -> str:
@@ -108,12 +109,14 @@ def can_label_by_orbits(model: Hamiltonian, algorithm: str) -> bool:
     return algorithm != "young" and model.labelling_group.order <= LARGEST_ORDER
 
 
-def labels_by_orbits(model: Hamiltonian, shape: Shape, algorithm: str, count: int | None) -> bool:
-    """Return whether to find a shape's lowest levels irreducible by irreducible, not in the whole shape."""
-    if not can_label_by_orbits(model, algorithm) or algorithm == "orbits":
+def labels_by_orbits(model: Hamiltonian, shape: Shape, algorithm: str, request: Request) -> bool:
+    """Return whether to find a shape's levels irreducible by irreducible, not in the whole shape."""
+    if not can_label_by_orbits(model, algorithm) or algorithm == "orbits" or request.exact:
         return algorithm == "orbits"
-    whole = coupled_basis(model, shape)
-    if count is None or not costs.are_few_levels(whole, count):
+    whole, count = coupled_basis(model, shape), request.wanted
+    cost = costs.labelling_cost(whole, count) if costs.are_few_levels(whole, count) else costs.all_levels_cost(whole)
+    if cost[0] < costs.SYMMETRY_SECONDS / 4 and affordable_by_all(cost[1]):
         return False
-    by_orbits = costs.solve_cost(orbit_bases(model, shape, None, model.group, count == 1), count)
-    return costs.is_first_better(by_orbits, costs.labelling_cost(whole, count))
+    return costs.is_first_better(
+        costs.solve_cost(orbit_bases(model, shape, None, model.group, count == 1), count), cost
+    )

@@ -69,16 +69,18 @@ def labelling_cost(whole: Basis, count: int) -> tuple[float, float]:
     return _SOLVES_PER_LABEL * count * iterative_seconds(whole), iterative_bytes(whole, 2 * count + 1)
 
 
-def all_levels_seconds(whole: Basis) -> float:
-    """Return the time for every labelled level of a whole shape. Its characters divide it by about the order."""
+def all_levels_cost(whole: Basis) -> tuple[float, float]:
+    """Return the seconds and bytes for every labelled level of a whole shape, which its characters divide."""
     order = whole.model.group.order
     cubes = 3 * _cube_seconds(whole, whole.size) / order**2
-    return cubes + (whole.sketch_seconds if whole.sketch_seconds < inf else order * whole.matrix_seconds)
+    if whole.sketch_seconds < inf:
+        return cubes + whole.sketch_seconds, 3 * whole.matrix_bytes / order
+    return cubes + order * whole.matrix_seconds, whole.matrix_bytes / order
 
 
 def are_few_levels(whole: Basis, count: int) -> bool:
     """Return whether so many lowest levels of a whole shape cost less than all of them: spectrum-18."""
-    return count < whole.size and labelling_cost(whole, count)[0] < all_levels_seconds(whole)
+    return count < whole.size and labelling_cost(whole, count)[0] < all_levels_cost(whole)[0]
 
 
 def worth_screening(bases: Sequence[Basis]) -> list[Basis]:

@@ -33,15 +33,19 @@ def dense_matrix(basis: Basis) -> tuple[np.ndarray, Any]:
 
 def dense_lowest(basis: Basis, count: int, ceiling: float) -> list[Eigen]:
     """Return the lowest levels of the basis's own shape. Those of higher ones stay unknown, and may lie anywhere."""
-    matrix, columns = dense_matrix(basis)
-    levels = [] if basis.excess is None else [Eigen(-inf, HIGHER, basis.irrep)]
-    vectors = cache(lambda: eigh(matrix)[1][:, :count])
+    require_dense(basis)
+    dense = cache(partial(dense_matrix, basis))
+    vectors = cache(lambda: eigh(dense()[0])[1][:, :count])
 
     def vector(position: int) -> np.ndarray:
-        column = vectors()[:, position]
+        column, columns = vectors()[:, position], dense()[1]
         return np.ascontiguousarray(column if columns is None else columns @ column)
 
-    levels += [eigen_in(basis, x, partial(vector, k)) for k, x in enumerate(eigenvalues(matrix)[:count].tolist())]
+    sketched = basis.all_energies()
+    # The matrix is not kept: a whole spectrum would hold those of all its sectors.
+    energies = eigenvalues(dense_matrix(basis)[0]) if sketched is None else basis.model.unit * sketched
+    levels = [] if basis.excess is None else [Eigen(-inf, HIGHER, basis.irrep)]
+    levels += [eigen_in(basis, energy, partial(vector, k)) for k, energy in enumerate(energies[:count].tolist())]
     return sorted((level for level in levels if level.energy <= ceiling), key=lambda level: level.energy)
 
 

@@ -48,7 +48,7 @@ def exact_densities(model: Hamiltonian, executor: Executor | None, checkpoint: F
     if model.is_isotropic:
         wholes = [coupled_basis(model, shape) for shape in shapes]
         if (dense := sum(map(costs.dense_seconds, wholes))) > 2 * costs.SYMMETRY_SECONDS:
-            symmetric = costs.SYMMETRY_SECONDS + sum(map(costs.all_levels_seconds, wholes))
+            symmetric = costs.SYMMETRY_SECONDS + sum(costs.all_levels_cost(whole)[0] for whole in wholes)
     else:
         symmetric = sum(map(costs.dense_seconds, _sectors(model, list(without_mirror_images(model, shapes)))))
     if min(dense, symmetric) > costs.CHEAP_SECONDS:

@@ -122,7 +122,7 @@ class Levels:
         model, request, count = self._model, self._request, self._request.wanted
         is_search, largest = count < ALL and not request.exact, max(self._shapes, key=model.sites.dimension)
         groups: Iterator[list[Basis]] = iter([[coupled_basis(model, shape) for shape in self._shapes]])
-        if choice.labels_by_orbits(model, largest, self._algorithm, count if is_search else None):
+        if choice.labels_by_orbits(model, largest, self._algorithm, request):
             groups = (_proven_first(bases, count) for bases in self._irreducibles(True))
         elif len(self._shapes) == 1:
             is_search = False
