@@ -8,8 +8,9 @@ ARGS ?= decompose --sites 8 --group dihedral
 run: $(VENV)/.installed-passagemath
 	@$(BIN)/sage-heisenberg $(ARGS)
 
+# Idle threads of the BLAS would spin on the cores of the other processes.
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 test-long: $(VENV)/.installed-dev
 	$(BIN)/pytest --long -m long

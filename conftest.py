@@ -32,7 +32,9 @@ def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="also run the tests that take minutes")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    items.sort(key=lambda item: not isinstance(item, Examples))  # they are one long piece, which should begin first
     if not config.getoption("--long"):
         for item in items:
             if item.get_closest_marker("long"):
@@ -52,7 +54,9 @@ def pytest_collect_file(file_path, parent):
 
 class ExampleFile(pytest.File):
     def collect(self):
-        yield Examples.from_parent(self, name="examples")
+        examples = Examples.from_parent(self, name="examples")
+        examples.add_marker(pytest.mark.xdist_group("examples"))
+        yield examples
 
 
 class Examples(pytest.Item):

@@ -60,14 +60,13 @@ def _apply(rows: np.ndarray, weights: np.ndarray, vectors: np.ndarray, result: n
 
 def pencil_values(gram: np.ndarray, hamiltonian: np.ndarray, rank: int) -> np.ndarray | None:
     """Return the eigenvalues, or ``None`` if the sketch came out ill-conditioned."""
-    gram, hamiltonian = gram + gram.conj().T, hamiltonian + hamiltonian.conj().T
     (pivoted_cholesky,) = get_lapack_funcs(("pstrf",), (gram,))
     factor, pivots, found, _ = pivoted_cholesky(gram.T, tol=gram.real.diagonal().max() / _WORST_CONDITION, lower=1)
     if found < rank:
         return None
     (reduce,) = get_lapack_funcs(("hegst" if gram.dtype == complex else "sygst",), (gram,))
     chosen = pivots[:rank] - 1
-    reduced, _ = reduce(hamiltonian[chosen][:, chosen].T, factor[:rank, :rank], lower=1)
+    reduced, _ = reduce(hamiltonian.take(chosen, 0).take(chosen, 1).T, factor[:rank, :rank], lower=1, overwrite_a=1)
     return eigenvalues(reduced)
 
 

@@ -97,8 +97,8 @@ def sketched_energies(block: CoupledBlock, characters: list[Character]) -> dict[
 
     for_each(fill, range(0, width, _CHUNK), len(walked) * block.size * width, "sketches")
     found = {
-        chi: pencil_values(pencil[0], pencil[1], ranks[chi])
-        for chi, pencil in zip(track(characters, "characters"), pencils)
+        chi: pencil_values(gram + gram.conj().T, energy + energy.conj().T, ranks[chi])
+        for chi, (gram, energy) in zip(track(characters, "characters"), pencils)
     }
     return {
         chi: block.model.unit * values[:: projectors[chi].copies] for chi, values in found.items() if values is not None

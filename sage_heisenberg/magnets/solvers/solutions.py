@@ -59,7 +59,7 @@ class Eigen(NamedTuple):
 
 
 def eigen_in(basis: Basis, energy: float, vector: Callable[[], np.ndarray]) -> Eigen:
-    return Eigen(energy, basis.shape, basis.irrep, cache(lambda: basis.states(vector())), basis.copies, vector)
+    return Eigen(energy, basis.shape, basis.irrep, lambda: basis.states(vector()), basis.copies, vector)
 
 
 def partner_states(levels: Iterable[Eigen]) -> list[Eigen]:
@@ -68,7 +68,8 @@ def partner_states(levels: Iterable[Eigen]) -> list[Eigen]:
     def only(states: Callable[[], list[State]], copy: int) -> list[State]:
         return [states()[copy]]
 
-    return [x._replace(states=partial(only, x.states, copy), copies=1) for x in levels for copy in range(x.copies)]
+    shared = ((level, cache(level.states)) for level in levels)
+    return [x._replace(states=partial(only, states, k), copies=1) for x, states in shared for k in range(x.copies)]
 
 
 def in_order(levels: Iterable[Eigen], unit: float) -> list[Eigen]:
