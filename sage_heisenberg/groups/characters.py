@@ -27,6 +27,7 @@ from .conjugacy import ConjugacyClasses, conjugacy_classes
 from .finite_groups import FiniteGroup, GroupLike, finite_group, read_group
 from .permutations import PermutationLike, ShapeLike, read_shape, sage_permutation
 from .symmetric_characters import symmetric_character
+from .young_subgroups import product_table, symmetric_factors
 
 # For each character: its conductor n, and the non-zero terms (class, k, coefficient of exp(2πik/n)).
 _VALUES = """{table, positions} -> List(Irr(table), function(chi)
@@ -283,16 +284,21 @@ def _letters(position: int) -> str:
     return (_letters(position // 26 - 1) if position >= 26 else "") + ascii_lowercase[position % 26]
 
 
+def _rows_from_gap(classes: ConjugacyClasses) -> list[np.ndarray]:
+    table = gap.call(_VALUES, classes.gap_table, [position + 1 for position in classes.gap_positions])
+    rows = []
+    for conductor, *terms in (map(int, row) for row in table):
+        rows.append(np.zeros((len(classes.sizes), conductor), np.int64))
+        rows[-1][terms[0::3], terms[1::3]] = terms[2::3]
+    return rows
+
+
 @lru_cache(maxsize=128)
 def irreducible_characters(group: FiniteGroup) -> tuple[Character, ...]:
     count = int(group.gap.NrConjugacyClasses())
     require_memory(400 * count**2, f"the character table of a group with {count} classes", "use a subgroup")
     classes = conjugacy_classes(group)
-    table = gap.call(_VALUES, classes.gap_table, [position + 1 for position in classes.gap_positions])
-    rows = []
-    for conductor, *terms in (map(int, row) for row in table):
-        rows.append(np.zeros((count, conductor), np.int64))
-        rows[-1][terms[0::3], terms[1::3]] = terms[2::3]
+    rows = list(product_table(classes)[..., None]) if len(symmetric_factors(group)) > 1 else _rows_from_gap(classes)
 
     def place(powers: np.ndarray) -> tuple:
         values = np.round(complex_values(powers), 8)
