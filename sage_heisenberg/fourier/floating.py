@@ -1,5 +1,6 @@
 """The fast Fourier transform on NumPy arrays."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from math import factorial
 from typing import Any
@@ -108,7 +109,8 @@ def _as_array(values: Any) -> np.ndarray:
         raise TypeError("expected an array, not an operator; use its fourier(), or pass its to_vector()")
     if isinstance(values, Matrix | Vector):
         _require_complex(values.base_ring())
-    array = values.numpy() if isinstance(values, Matrix | Vector) else np.asarray(values)
+    with warnings.catch_warnings(action="ignore", category=PendingDeprecationWarning):  # Sage goes by numpy.matrix
+        array = values.numpy() if isinstance(values, Matrix | Vector) else np.asarray(values)
     if array.dtype == object:
         for ring in {entry.parent() for entry in array.flat if isinstance(entry, Element)}:
             _require_complex(ring)

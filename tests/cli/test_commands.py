@@ -129,7 +129,7 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_stops_a_solve():
     ) as process:
         os.close(theirs)
         shown = b""
-        while b"Lanczos steps" not in shown:
+        while b" s: " not in shown:
             shown += os.read(ours, 4096)
         process.send_signal(signal.SIGINT)
         with suppress(OSError):  # how a terminal says that its other end has closed

@@ -50,7 +50,7 @@ full_sage() {
     cp "$scripts/script.sage" . && "$1" script.sage | grep "script done"
     echo 'from sage_heisenberg import *
 HeisenbergRing(8, J2=1/2).ground_state()' | "$1" -q --simple-prompt | grep "energy -3 and spin 0"
-    (cd source && "$1" -python -m pytest -q -p no:cacheprovider)
+    (cd source && OPENBLAS_NUM_THREADS=1 "$1" -python -m pytest -q -p no:cacheprovider -n auto --dist loadgroup)
 }
 
 standard() {
@@ -61,7 +61,7 @@ standard() {
 }
 
 debian() {
-    local packages=(sagemath gap-table-of-marks python3-{pip,numba,rich,pytest,hypothesis,pandas,distributed})
+    local packages=(sagemath gap-table-of-marks python3-{pip,numba,rich,pytest,pytest-xdist,hypothesis,pandas,distributed})
     dpkg -s "${packages[@]}" >/dev/null || { echo "First run: apt-get install ${packages[*]}" >&2; return 1; }
     export PYTHONUSERBASE=$work/user
     rm -rf user && /usr/bin/sage -python -m pip install --quiet --user --break-system-packages ./source

@@ -80,7 +80,7 @@ def test_dask_workers_fill_the_node_whatever_the_nanny_sets(eight_cores, monkeyp
 
 
 @pytest.mark.parametrize(
-    "job", [lambda: SymmetryOperators(9).characters("(1,7,4),(2,9)"), lambda: subgroup_classes(12)]
+    "job", [lambda: SymmetryOperators(9).characters("(1,7,4),(2,9)"), lambda: subgroup_classes(13)]
 )
 def test_gap_refuses_other_threads(job):
     with ThreadPoolExecutor(2) as pool:
