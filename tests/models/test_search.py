@@ -69,3 +69,12 @@ def test_a_dense_sector_on_orbits_has_its_own_size(model):
     kind = {"shape": [4, 3, 2]} if model._hamiltonian.letters == 3 else {"spin": 1}
     ours, theirs = (model.sector(**kind, momentum=1, algorithm=name) for name in ("orbits", "young"))
     assert np.array(ours.eigenvalues()) == pytest.approx(theirs.eigenvalues(), abs=1e-11)
+
+
+@pytest.mark.parametrize("shape", [(6, 6), (7, 5), (8, 4)])
+@pytest.mark.parametrize("measuring", [False, True])
+def test_a_probe_is_orthogonal_to_the_wanted_spin_alone(shape, measuring):
+    for basis in sector_bases(HeisenbergRing(12, J2=0.3)._hamiltonian, shape, None, "orbits", 2):
+        probe, columns = basis.excess.probes(np.random.default_rng(0), measuring)[0], basis.columns()
+        assert abs(columns.T @ probe).max() < 1e-8
+        assert (np.linalg.norm(probe) > 1e-3) == (basis.functions.columns().shape[1] > basis.size)

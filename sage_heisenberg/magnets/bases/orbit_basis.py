@@ -123,10 +123,10 @@ class _Casimir(Excess):
     def probes(self, generator: np.random.Generator, measuring: bool) -> list[np.ndarray]:
         basis = self._basis
         total: np.ndarray = np.zeros(basis.length, basis.dtype)
-        if self._own or measuring:
+        if basis.sign or measuring:
             self.add_product(noise := basis.random_vector(generator), total, total)
             return [total, noise][: 1 + measuring]
-        for down in self._lowering:  # the second half of the operator is enough
+        for down in self._lowering:  # without the flip, the second half of the operator is enough
             down.add_product(down.source.random_vector(generator), total, total)
         return [basis.confined(total)]
 
