@@ -1,9 +1,8 @@
 """The lowest eigenvalues and eigenvectors in one basis, each with a test of its shape."""
 
-from collections.abc import Callable
 from functools import cache, cached_property, partial
 from math import inf, sqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse.linalg import ArpackError, eigsh
@@ -19,6 +18,7 @@ from .dense import dense_lowest, linear_operator
 from .solutions import HIGHER, SMALLER, Eigen, Request, eigen_in
 
 _LIFTS = [0.0, *(0.007 * 4.1**k for k in range(6))]  # in the unit of energy; the last is above the whole spectrum
+_MOST_PASSED = 3  # lifted-triangular-27
 _KEPT_BYTES = 8e8  # of Lanczos vectors, where the eigenvector will be locked
 # A random probe meets a higher shape less than the first once in 10^5 tries, and one's own more than the second seldom.
 _PURE, _MIXED = 1e-5, 0.1
@@ -46,7 +46,6 @@ def lowest(basis: Basis, request: Request) -> list[Eigen]:
     require_iterative(basis, expected)
     unit = basis.model.unit
     known = [_Pair(x.energy / unit, x.shape, x.vector) for x in request.known if x.vector is not None]
-    known = [pair for pair in known if pair.shape == basis.shape or not request.lift]
     found = _Iteration(basis, request).lowest(count if request.lift else request.wanted, request.ceiling / unit, known)
     return [eigen_in(basis, unit * energy, vector)._replace(shape=shape) for energy, shape, vector in found]
 
@@ -54,7 +53,7 @@ def lowest(basis: Basis, request: Request) -> list[Eigen]:
 class _Pair(NamedTuple):
     energy: float
     shape: Shape
-    vector: Callable[[], np.ndarray]
+    vector: Any  # a function that returns it; ``None`` for a level that was lifted away
 
 
 class _Lifted(NamedTuple):
@@ -74,7 +73,7 @@ class _Iteration:
         self._basis, self._accuracy, self._may_lift = basis, request.accuracy, request.lift
         self._lifts, self._is_measuring = list(_LIFTS), request.labelled and not request.lift
         self._locks = request.locks or request.wanted > 1
-        self._lifted: list[_Pair] = []  # the lowest level that had to be
+        self._passed: list[_Pair] = []  # levels of higher shapes, where only the wanted one counts
 
     @cached_property
     def _probes(self) -> list[np.ndarray]:
@@ -91,25 +90,35 @@ class _Iteration:
         operator = _Lifted(basis.hamiltonian, excess, lift) if lift and excess else basis.hamiltonian
         return Lanczos(operator, start, basis.leaks, locked)
 
-    def _next(self, locked: list[np.ndarray], ceiling: float) -> _Pair | None:
-        """Return the lowest state that is orthogonal to the locked ones, after any lifting."""
-        excess = None if self._basis.has_guess and not locked else self._basis.excess
-        tolerance = min(self._accuracy.tolerance, 1 if excess is None else _PROVING_TOLERANCE)
+    def _next(self, found: list[_Pair], ceiling: float) -> _Pair | None:
+        """Return the lowest state that is orthogonal to the locked ones, past those of higher shapes if asked."""
         while self._lifts:
-            lift = self._lifts[0]
+            locked, lift = [pair.vector() for pair in found + self._passed if pair.vector], self._lifts[0]
+            excess = None if self._basis.has_guess and not locked else self._basis.excess
+            tolerance = min(self._accuracy.tolerance, 1 if excess is None else _PROVING_TOLERANCE)
             lanczos = self._lanczos(locked, lift)
             lanczos.probes = () if excess is None else self._probes
             lanczos.room = min(_KEPT_BYTES, shared_limit() / 10) if self._locks else 0
             if (ritz := lanczos.lowest(tolerance, self._accuracy.max_iterations, ceiling)) is None:
                 return None
             shape = self._basis.shape if excess is None else self._shape_of(lanczos, ritz, excess)
-            if shape != self._basis.shape and self._may_lift:
-                self._lifted = self._lifted or [_Pair(ritz.value, HIGHER, partial(np.zeros, 0))]
+            is_passed = shape != self._basis.shape and self._may_lift
+            if is_passed and not self._can_lock(locked):
+                self._passed.append(_Pair(ritz.value, HIGHER, None))
                 self._lifts.pop(0)
                 continue
             kept = lanczos.vector(ritz.coefficients) if lanczos.keeps(len(ritz.coefficients)) else None
-            return _Pair(ritz.value, shape, cache(partial(self._vector, list(locked), lift, ritz, kept, excess, shape)))
+            pair = _Pair(ritz.value, shape, cache(partial(self._vector, locked, lift, ritz, kept, excess, shape)))
+            if not is_passed:
+                return pair
+            self._passed.append(pair._replace(shape=HIGHER))
         raise ConvergenceError("the solve could not tell the spins apart; lower tolerance, or use algorithm='young'")
+
+    def _can_lock(self, locked: list[np.ndarray]) -> bool:
+        """Return whether to pass a higher shape's level by locking it. Lifting them all makes each step far dearer."""
+        is_lifting = self._lifts[0] > 0
+        has_room = affordable_by_all(2 * self._basis.bytes_to_solve(len(locked) + 8))
+        return not is_lifting and len(self._passed) < _MOST_PASSED and has_room
 
     def _shape_of(self, lanczos: Lanczos, ritz: Ritz, excess: Excess) -> Shape:
         """Return the wanted shape if the eigenvector has a part of it, which is then an eigenvector too.
@@ -142,16 +151,19 @@ class _Iteration:
     def lowest(self, count: int, ceiling: float, known: list[_Pair]) -> list[_Pair]:
         # A Krylov space holds one copy of a degenerate level. So keep asking for the lowest state
         # orthogonal to all that are known, each time from a new start, until it is too high to matter.
+        if self._may_lift:
+            self._passed = [pair for pair in known if pair.shape == HIGHER]
+            known = [pair for pair in known if pair.shape != HIGHER]
         head_start = self._arpack(count) if count > 1 and ceiling == inf else []
         found, proven = (head_start, 0) if head_start else (known, len(known))
         while proven < count and sum(pair.shape == self._basis.shape for pair in found[:proven]) < self._basis.size:
             if len(found) >= count:
                 ceiling = found[count - 1].energy - 10 * self._accuracy.tolerance
-            if (new := self._next([pair.vector() for pair in found], ceiling)) is None:
+            if (new := self._next(found, ceiling)) is None:
                 break
             proven = 1 + sum(pair.energy <= new.energy + 10 * self._accuracy.tolerance for pair in found)
             found = sorted([*found, new], key=lambda pair: pair.energy)
-        return sorted(found[:count] + self._lifted, key=lambda pair: pair.energy)
+        return sorted(found[:count] + self._passed, key=lambda pair: pair.energy)
 
     def _arpack(self, count: int) -> list[_Pair]:
         """Return a head start, unless ARPACK lacks room or would need a projection at every step."""

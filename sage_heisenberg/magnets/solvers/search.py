@@ -73,7 +73,7 @@ class Search:
             tasks = [Task(basis, r._replace(ceiling=self._ceiling)) for basis, r in requests.items() if r is not None]
             for (basis, request), levels in zip(tasks, self._runner.run(tasks)):
                 own = sum(level.shape == basis.shape for level in levels)
-                is_cut_short = len(levels) >= request.wanted or own == basis.size
+                is_cut_short = (own if request.lift else len(levels)) >= request.wanted or own == basis.size
                 reach = levels[-1].energy if is_cut_short else request.ceiling
                 lacks_labels = self._request.labelled and not request.labelled
                 self._explored[basis] = (
@@ -128,6 +128,6 @@ class Search:
         first = known[0]
         before = sum(count for energy, count in self._counted(basis.family) if energy < first.energy - self._margin)
         count = -(-(self._request.wanted - before) // max(self._weight(basis, first), 1))
-        if first.vector is not None and basis.family is not None and not self._request.lift:
+        if basis.family is not None and all(level.vector is not None for level in known):
             count = min(count, asked + 1)  # the solve goes on where it stopped, and each level lowers the cutoff
         return self._request._replace(wanted=count, known=known) if count > asked else None
