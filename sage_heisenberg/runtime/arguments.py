@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Sequence, Sized
+from collections.abc import Iterable, Sequence, Sized
 from operator import index
 from typing import Any
 
@@ -28,6 +28,15 @@ def read_choice(value: Any, name: str, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"unknown {name} {brief(value)}; choose from {', '.join(map(repr, choices))}")
     return value
+
+
+def is_list(value: Any) -> bool:
+    """Return whether a value has entries in an order. Sage's vectors have, though they are not ``Iterable``."""
+    return (
+        isinstance(value, Iterable | Sized)
+        and not isinstance(value, str | dict | set)
+        and getattr(value, "ndim", 1) > 0
+    )
 
 
 def read_flag(value: Any, name: str) -> bool:

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sage.modules.free_module_element import vector
+from sage.rings.rational_field import QQ
 from scipy.special import entr
 from spin_oracles import dense_anisotropic, random_anisotropic, spin_vectors, with_degeneracies
 
@@ -164,6 +166,16 @@ def test_a_huge_group_labels_by_a_subgroup():
     )
 
 
+def test_arguments_in_other_forms():
+    ring = HeisenbergRing(2)
+    assert ring.anisotropic(field=vector(QQ, [0, 1])) == ring.anisotropic(field=[0, 1])
+    assert ring.anisotropic(terms=[(np.exp(1j * pi), "zz", 1, 2)]) == ring.anisotropic(terms=[(-1.0, "zz", 1, 2)])
+    assert list(ring.evolve(vector(QQ, [0, 1, 0, 0]), vector(QQ, [1]))) == list(ring.evolve([0, 1e-200, 0, 0], [1]))
+    cycle = SymmetryOperators(3)((1, 2, 3))
+    with pytest.warns(UserWarning, match="bonds alone"):
+        HeisenbergModel.from_operator(cycle + ~cycle).anisotropic(delta=0)
+
+
 def test_workers(tmp_path):
     model = HeisenbergRing(8, J2=0.3).anisotropic(delta=0.4)
     assert model.spectrum(lowest=5, checkpoint=tmp_path) == model.spectrum(lowest=5)
@@ -187,6 +199,7 @@ def test_workers(tmp_path):
         (lambda m: m.anisotropic(field=[1, 0, 0, 0]).sector(sz=0, momentum=1), "lacks this symmetry"),
         (lambda m: m.sector(sz=HALF), "sz runs from -2 to 2"),
         (lambda m: m.sector(spin=0), "total spin"),
+        (lambda m: m.spectrum(spin=1, sz=0), "or else sz"),
         (lambda m: m.tower(), "total spin"),
         (lambda m: m.hamiltonian(), "total spin"),
         (lambda m: m.spectrum(exact=True), "total spin"),

@@ -9,10 +9,10 @@ from sage.structure.element import parent
 
 from ...exact import fields
 from ...exact.fields import QQ, Scalar
-from ...runtime.arguments import brief, counted, read_integer, warn
+from ...runtime.arguments import brief, counted, is_list, read_integer, warn
 from .components import AXES, Place, X, Y, Z, placed
 from .couplings import Coupling, read_coupling
-from .hamiltonian import AXIAL, Hamiltonian, Term
+from .hamiltonian import AXIAL, PERMUTATION, Hamiltonian, Term
 from .sites import AnisotropicSites
 
 # Each name as a sum of components, with the power of i that multiplies each.
@@ -29,6 +29,8 @@ def with_anisotropy(
         raise TypeError(f"terms must be a list, not {brief(terms)}; {_EXAMPLE}")
     spins, excess = model.sites.spins, read_coupling(delta, "delta") - 1
     given = [_read_term(term, model.degree) for term in terms]
+    if excess and any(p != tuple(sorted(p)) for p, _ in model.of_kind(PERMUTATION)):
+        warn("delta acts on bonds alone, and leaves this model's longer permutations as they are")
     for place, value in model.components if excess else ():
         if place[1::2] == (Z, Z) and place[0] != place[2]:
             factor, coupling = fields.read_scalars([excess, value])[1]
@@ -50,14 +52,14 @@ def _by_site(values: Any, name: str, degree: int) -> list[tuple[int, Scalar]]:
     """Return the sites whose value is not 0."""
     if isinstance(values, dict | set):
         raise TypeError(f"{name} is one value, or a list with one for each site, not {brief(values)}")
-    is_list = isinstance(values, Iterable) and not isinstance(values, str) and not fields.is_polynomial(parent(values))
-    read = [read_coupling(value, name) for value in (values if is_list else [values])]
-    if is_list and len(read) != degree:
+    is_each = is_list(values) and not fields.is_polynomial(parent(values))
+    read = [read_coupling(value, name) for value in (values if is_each else [values])]
+    if is_each and len(read) != degree:
         advice = "; it points along z, and terms= gives other directions" * (name == "field" and len(read) == 3)
         raise ValueError(
             f"{name} lists {counted(len(read), 'value')}, but the model has {counted(degree, 'site')}{advice}"
         )
-    return [(site, value) for site, value in enumerate(read if is_list else read * degree) if value]
+    return [(site, value) for site, value in enumerate(read if is_each else read * degree) if value]
 
 
 def _read_term(term: Any, degree: int) -> tuple[Scalar, Scalar, str, tuple[int, ...]]:
@@ -79,7 +81,10 @@ def _read_term(term: Any, degree: int) -> tuple[Scalar, Scalar, str, tuple[int, 
         number = fields.read_scalar(value)
         if fields.is_polynomial(number.parent()):
             raise
-    number = number if fields.is_floating(number.parent()) else fields.QQbar(number)
+    if not fields.is_floating(number.parent()):
+        number = fields.QQbar(number)
+    elif abs(number.imag()) < 1e-14 * abs(number):  # as in exp(iπ)
+        number = fields.CDF(number.real())
     return read_coupling(number.real(), name), read_coupling(number.imag(), name), axes, sites
 
 

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from ...exact import fields
-from ...runtime.arguments import brief, counted, read_flag, read_integer
+from ...runtime.arguments import brief, counted, is_list, read_flag, read_integer
 from .bonds import require_sites
 from .cells import Cell, Link, Offset
 from .geometry import Geometry
 
 
 def _read_torus(size: Any, axes: int) -> tuple[Offset, ...]:
-    entries = list(size) if isinstance(size, Iterable) and not isinstance(size, str) else [size]
-    rows = [list(entry) for entry in entries if isinstance(entry, Iterable)]
+    entries = list(size) if is_list(size) else [size]
+    rows = [list(entry) for entry in entries if is_list(entry)]
     if len(entries) != axes or (rows and [len(row) for row in rows] != [axes] * axes):
         raise ValueError(
             f"the size of this cluster is {counted(axes, 'count')} of cells, or the rows of a "
@@ -28,7 +28,7 @@ def _read_torus(size: Any, axes: int) -> tuple[Offset, ...]:
 
 
 def _read_periodic(periodic: Any, torus: tuple[Offset, ...]) -> list[bool]:
-    if isinstance(periodic, str | dict | set) or not isinstance(periodic, Iterable):
+    if not is_list(periodic):
         return [read_flag(periodic, "periodic")] * len(torus)
     flags = [read_flag(flag, "each entry of periodic") for flag in periodic]
     if len(flags) != len(torus):

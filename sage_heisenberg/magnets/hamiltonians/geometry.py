@@ -11,7 +11,7 @@ import numpy as np
 from ...exact import fields
 from ...groups.finite_groups import translation
 from ...kernels.combinatorics.permutation_rows import Images, compose, powers_of
-from ...runtime.arguments import brief, counted, read_integer, warn
+from ...runtime.arguments import brief, counted, is_list, read_integer, warn
 
 WaveVector = tuple[Fraction, ...]  # in fractions of the reciprocal vectors
 WaveVectorLike: TypeAlias = Any  # such fractions as any kind of numbers, or the integer momentum of a ring
@@ -101,7 +101,7 @@ class Geometry:
     def _read_components(self, value: WaveVectorLike) -> np.ndarray:
         """Read a wave vector, not yet taken modulo 1. Its components along open directions may be left out."""
         closed, components = self.closed_axes, np.zeros(len(self.vectors))
-        if len(closed) == 1 and not isinstance(value, Iterable):
+        if len(closed) == 1 and not is_list(value):
             try:
                 components[closed] = read_integer(value, "the momentum") / len(self.shifts)
                 return components
@@ -114,7 +114,7 @@ class Geometry:
             given = np.atleast_1d(np.array(value, float))
         except (TypeError, ValueError):
             raise TypeError(f"a wave vector is a tuple of numbers, such as (1/2, 1/2), not {brief(value)}") from None
-        if not isinstance(value, Iterable) and value == 0:
+        if not is_list(value) and value == 0:
             return components
         choices = [axes for axes in (range(len(components)), range(len(self.translations)), closed) if len(axes)]
         if (axes := next((a for a in choices if given.shape == (len(a),)), None)) is None or not np.isfinite(
@@ -141,7 +141,7 @@ class Geometry:
 
     def _warn_if_whole(self, components: np.ndarray, value: WaveVectorLike) -> None:
         """Other programs count wave vectors in steps of 2π/L."""
-        if isinstance(value, Iterable) and components.any() and (components % 1 == 0).all():
+        if is_list(value) and components.any() and (components % 1 == 0).all():
             lengths = [len(list(powers_of(t))) for t in self.translations]
             meant = format_wave_vector(Fraction(int(n), length) for n, length in zip(components, lengths))
             spelling = f"for so many steps of 2 pi / L, write {meant}" if lengths else "pi is written 1/2"

@@ -1,12 +1,12 @@
 """States in time."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from ...kernels.chebyshev import propagated
-from ...runtime.arguments import brief
+from ...runtime.arguments import brief, is_list
 from ...runtime.limits import require_memory
 from ...runtime.progress import stage
 from ...runtime.stored import Stored
@@ -57,7 +57,7 @@ class EvolvedState(PureState, Stored):
 
 def _read_times(times: Any) -> list[float]:
     try:
-        if isinstance(times, Iterable) and not isinstance(times, str | dict | set):
+        if is_list(times):
             values = np.array(list(times), complex)
             if values.ndim == 1 and np.isfinite(values).all() and not values.imag.any():
                 return values.real.tolist()

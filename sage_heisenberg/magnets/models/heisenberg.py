@@ -257,7 +257,7 @@ class HeisenbergModel(SageObject, Stored):
 
         INPUT:
 
-        - ``delta`` -- multiplies the part `S_i^z S_j^z` of every bond
+        - ``delta`` -- multiplies the part `S_i^z S_j^z` of every bond, and any such term that the model already has
         - ``field`` -- adds `-h S^z`; like ``D`` and ``E`` it is one value, or a list with one for each site
         - ``D``, ``E`` -- add `D ((S^z)^2 - s(s + 1)/3) + E ((S^x)^2 - (S^y)^2)`
         - ``terms`` -- tuples such as ``(c, "xy", i, j)`` for `c S_i^x S_j^y`, or ``(c, "x", i)``. The axes are
@@ -454,6 +454,8 @@ class HeisenbergModel(SageObject, Stored):
             require_plausible(model, shapes[0])
         labels = None if momentum is None else labels_with_momentum(model, momentum)
         request = Request(count or ALL, labels=labels, exact=read_flag(exact, "exact"))
+        if request.exact and sz is not None:
+            raise ValueError("exact energies belong to a total spin, not to sz; give spin=, or leave out exact=")
         if request.exact:
             model.require_total_spin("an exact result", "leave out exact=")
         levels = Levels(Runner(model, executor, checkpoint), shapes, request, algorithm)

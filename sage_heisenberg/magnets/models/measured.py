@@ -137,7 +137,8 @@ class Measured(SageObject):
         r"""
         Return `\langle S_i \cdot S_j \rangle`, or with ``axes`` such as ``"zz"`` or ``"xy"`` one component of it.
 
-        A component belongs to the member of a multiplet with `S_z = S`, and on one site it is symmetrised.
+        A component belongs to the member of a multiplet with `S_z = S`, but a ground level averages over all.
+        On one site it is symmetrised.
 
         In one state of a degenerate level this depends on which state the solver happened to find;
         :meth:`HeisenbergModel.ground_level` gives the average, which does not.

@@ -48,7 +48,9 @@ def choose_shapes(model: Hamiltonian, spin: Spin | None, shape: ShapeLike, sz: S
     """An anisotropic model needs none of the three."""
     sites = model.sites
     if spin is not None or shape is not None:
-        model.require_total_spin("a spin or a shape", "give sz=, or neither")
+        if sz is not None:
+            raise ValueError("give either a spin or a shape, or else sz; all members of a multiplet have one energy")
+        model.require_total_spin("a spin or a shape", "give sz= (--sz), or neither")
     if model.is_isotropic:
         return [choose_shape(sites, spin, shape)]
     if sz is None:
@@ -62,7 +64,9 @@ def choose_shapes(model: Hamiltonian, spin: Spin | None, shape: ShapeLike, sz: S
 
 
 def shapes_up_to(model: Hamiltonian, max_spin: Spin | None) -> list[Shape]:
-    model.require_total_spin("a tower of states", "use spectrum(sz=..., lowest=...)")
+    model.require_total_spin(
+        "a tower of states", "ask for the lowest levels of each S_z (sz= and lowest=, --sz and --lowest)"
+    )
     model.require_numbers()
     sites, shapes = model.sites, []
     if max_spin is not None and sites.letters != 2:

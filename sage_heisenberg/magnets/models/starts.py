@@ -1,12 +1,11 @@
 """Reading a state as users give it: as the sites' S_z, as amplitudes, or as one of ours."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from ...actions.spins.states import SpinState
-from ...runtime.arguments import brief
+from ...runtime.arguments import brief, is_list
 from ...runtime.limits import require_memory
 from ..bases.interface import State
 from ..hamiltonians.sites import Sites, read_half_integer
@@ -25,9 +24,9 @@ def read_state(sites: Sites, value: Any) -> tuple[np.ndarray, np.ndarray]:
         amplitudes = _numbers(list(value._amplitudes.values()))
     else:
         letters, amplitudes = _read_list(sites, tops, value)
-    if not 0 < (norm := np.linalg.norm(amplitudes)) < np.inf:
+    if not 0 < (largest := abs(amplitudes).max(initial=0)) < np.inf:
         raise ValueError("a state needs finite amplitudes that are not all zero")
-    return letters, amplitudes / norm
+    return letters, amplitudes / largest / np.linalg.norm(amplitudes / largest)
 
 
 def _require_sites(dimensions: list[int], sites: Sites) -> None:
@@ -40,7 +39,7 @@ def _require_sites(dimensions: list[int], sites: Sites) -> None:
 
 def _numbers(value: Any) -> np.ndarray:
     try:
-        if not isinstance(value, str | dict | set) and isinstance(value, Iterable):
+        if is_list(value):
             return np.array(value if isinstance(value, np.ndarray) else list(value), complex)
     except (TypeError, ValueError):
         pass

@@ -8,7 +8,7 @@ from sage.structure.sage_object import SageObject
 from scipy.linalg import qr
 
 from ...exact.fields import Scalar
-from ...runtime.arguments import brief, counted, read_integer
+from ...runtime.arguments import brief, counted, is_list, read_integer
 from ...runtime.stored import Stored
 from ..hamiltonians.cells import Cell, Link
 from ..hamiltonians.couplings import read_coupling
@@ -58,9 +58,9 @@ class UnitCell(SageObject, Stored):
         a, b = (read_integer(site, f"each site of {name}") for site in bond[:2])
         if not (1 <= a <= sites and 1 <= b <= sites):
             raise ValueError(f"{name} leaves the cell's sites, which run from 1 to {sites}")
-        if not isinstance(bond[2], Iterable) and len(bond) == 3:
+        if not is_list(bond[2]) and len(bond) == 3:
             raise ValueError(f"{name} could be (a, b, offset) or (a, b, J); write the offset as a tuple")
-        steps = bond[2] if isinstance(bond[2], Iterable) else [bond[2]]
+        steps = bond[2] if is_list(bond[2]) else [bond[2]]
         offset = tuple(read_integer(step, f"each step in the offset of {name}") for step in steps)
         if len(offset) != axes:
             raise ValueError(f"the offset of {name} needs {counted(axes, 'step')}, one for each primitive vector")

@@ -9,6 +9,7 @@ from math import inf
 
 from ...runtime.limits import affordable_by_all
 from ..bases.interface import Basis
+from .solutions import ALL
 
 _STEPS = 100  # of a typical solve
 _STEP = 1e-4  # the calls from Python in one step: tower-4x6
@@ -37,6 +38,11 @@ def _cube_seconds(basis: Basis, size: float) -> float:
 
 def iterative_bytes(basis: Basis, count: int = 1) -> float:
     return basis.bytes_to_solve(count + 1 if count > 1 else 0)
+
+
+def levels_below_ceiling(possible: int, wanted: int) -> int:
+    """Return how many levels to expect in one of several bases, of which a ceiling lets only some through."""
+    return min(possible, 3 if wanted == ALL else max(3, wanted // 4))
 
 
 def is_dense_better(basis: Basis, count: int) -> bool:

@@ -18,6 +18,7 @@ from .dense import dense_lowest, linear_operator
 from .solutions import HIGHER, SMALLER, Eigen, Request, eigen_in
 
 _LIFTS = [0.0, *(0.007 * 4.1**k for k in range(6))]  # in the unit of energy; the last is above the whole spectrum
+_RESTARTS = 150  # of ARPACK, which stalls on levels that are nearly degenerate
 _MOST_PASSED = 3  # lifted-triangular-27
 _KEPT_BYTES = 8e8  # of Lanczos vectors, where the eigenvector will be locked
 # A random probe meets a higher shape less than the first once in 10^5 tries, and one's own more than the second seldom.
@@ -39,7 +40,7 @@ def lowest(basis: Basis, request: Request) -> list[Eigen]:
     count = min(request.wanted, basis.size)
     if not count:
         return []
-    expected = count if request.ceiling == inf else min(count, 3)
+    expected = count if request.ceiling == inf else costs.levels_below_ceiling(count, request.wanted)
     if costs.is_dense_better(basis, expected):
         require_iterative(basis, 1)
         return dense_lowest(basis, count, request.ceiling)
@@ -175,7 +176,9 @@ class _Iteration:
         start, (tolerance, steps) = np.random.default_rng(0).standard_normal(basis.size), self._accuracy
         try:
             operator = linear_operator(basis, False)
-            values, vectors = eigsh(operator, count, which="SA", v0=start, tol=tolerance / 10, maxiter=steps)
+            values, vectors = eigsh(
+                operator, count, which="SA", v0=start, tol=tolerance / 10, maxiter=min(steps, _RESTARTS)
+            )
         except ArpackError:
             return []  # Lanczos then finds them all, or raises
         order = np.argsort(values)

@@ -125,9 +125,12 @@ class Search:
         known, reach, asked = self._explored[basis]
         if not known or known[0].energy > self._ceiling or reach >= self._cutoff:
             return None
+        if reach > -inf and sum(level.shape == basis.shape for level in known) == basis.size:
+            return None
         first = known[0]
         before = sum(count for energy, count in self._counted(basis.family) if energy < first.energy - self._margin)
         count = -(-(self._request.wanted - before) // max(self._weight(basis, first), 1))
-        if basis.family is not None and all(level.vector is not None for level in known):
+        can_go_on = basis.family is not None and all(level.vector is not None for level in known)
+        if can_go_on and not costs.is_dense_better(basis, max(count, 1)):
             count = min(count, asked + 1)  # the solve goes on where it stopped, and each level lowers the cutoff
         return self._request._replace(wanted=count, known=known) if count > asked else None
