@@ -14,7 +14,7 @@ EXAMPLES::
     True
 """
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 from . import _start  # noqa: F401
 

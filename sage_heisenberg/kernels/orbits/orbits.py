@@ -6,6 +6,7 @@ from itertools import count
 
 import numpy as np
 
+from ...runtime.limits import TooLargeError
 from ...runtime.threads import for_each, in_parallel
 from ..jit import kernel, lean_kernel, summing_kernel
 from ..simd import LANES, prefetch_entry
@@ -13,6 +14,7 @@ from .listing import least_words, stabilisers
 from .words import CODE_BITS, Packing, Weight, letter_at, place_values
 
 _LOAD = 0.6  # of the hash table
+_MOST_ORBITS = 4 * 10**9  # a table numbers them in 32 bits
 _BATCH = 2**17  # words for one call of a kernel
 BYTES_PER_ORBIT = 8 + 8 + 2 + 16 / _LOAD  # a word, a diagonal entry, a kind and a slot
 
@@ -44,6 +46,8 @@ class Orbits(Words):
         self.reversing = np.array(reversing if len(reversing) else [False] * len(elements))
         self.order = len(elements) * (2 if flip else 1)
         self.packing, self.element_bits = Packing(weight.tops), (len(elements) - 1).bit_length()
+        if weight.size() > _MOST_ORBITS * self.order:
+            raise TooLargeError("this sector has more orbits than a table can number, which is 4·10^9; use fewer sites")
         for attempt in count():
             self._list(place_values(weight, CODE_BITS - self.element_bits, attempt))
             # Numerals need no check, and so no index until something is looked up.
@@ -136,8 +140,8 @@ def _letter_sums(words: np.ndarray, layout: np.ndarray, weights: np.ndarray, sum
 
 @lean_kernel
 def first_slot(code: int, slots: np.ndarray) -> int:
-    mixed = np.uint64(code ^ (code >> 29)) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(32)
-    return 2 * np.int64(mixed * np.uint64(len(slots) // 2) >> np.uint64(32))  # type: ignore[return-value]
+    mixed = np.uint64(code ^ (code >> 29)) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(33)
+    return 2 * np.int64(mixed * np.uint64(len(slots) // 2) >> np.uint64(31))  # type: ignore[return-value]
 
 
 @lean_kernel
