@@ -46,6 +46,7 @@ def _run(arguments: argparse.Namespace) -> None:
         check_writable(arguments.output)  # before the work, not after it
     command = import_module(f".{arguments.command}_command", __package__)
     with showing_progress(), warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)  # those of Sage 9.5 are no business of the user's
         warnings.showwarning = _print_warning  # type: ignore[assignment]
         report = command.run(arguments)
     if options.saves_result(arguments):

@@ -53,7 +53,7 @@ def narrowed(integers: np.ndarray) -> np.ndarray:
     """Return an array of Python integers as machine integers if they fit."""
     try:
         return integers.astype(np.int64)
-    except OverflowError:
+    except (OverflowError, ValueError):  # NumPy 1 wraps the first in the second for Sage's integers
         return integers
 
 
