@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import cache
 from math import ceil, inf
 from typing import Any, NamedTuple
 
@@ -35,10 +36,11 @@ class Runner:
     def is_shared(self) -> bool:
         return self.executor is not None or self.checkpoint is not None
 
-    def run(self, tasks: Sequence[Task]) -> list[list[Eigen]]:
+    def run(self, tasks: Sequence[Task], keep_states: bool = True) -> list[list[Eigen]]:
         require_tasks(tasks)
         if not self.is_shared:
-            return [_solve(*task) for task in (track(tasks, "sectors") if len(tasks) > 1 else tasks)]
+            solve = _solve if keep_states else _solve_and_forget
+            return [solve(*task) for task in (track(tasks, "sectors") if len(tasks) > 1 else tasks)]
         data = encode_hamiltonian(self.model)
         jobs = [[data, recipe_of(basis), self._encode(request)] for basis, request in tasks]
         results = run_parts(_solve_part, jobs, "sectors", self.executor, self.checkpoint)
@@ -52,8 +54,9 @@ class Runner:
 
     def _decode(self, result: Any, exact: bool) -> list[Eigen]:
         energies, labels = result
+        character = cache(lambda label: label and read_character(label, self.model.labelling_group))
         return [
-            Eigen(energy, tuple(shape), label and read_character(label, self.model.labelling_group))
+            Eigen(energy, tuple(shape), character(label))
             for energy, (shape, label) in zip(decode_scalars(fields.AA, energies) if exact else energies, labels)
         ]
 
@@ -68,6 +71,12 @@ def require_tasks(tasks: Sequence[Task]) -> None:
 
 def _solve(basis: Basis, request: Request) -> list[Eigen]:
     return labelled_levels(basis, request) if request.labelled else lowest(basis, request)
+
+
+def _solve_and_forget(basis: Basis, request: Request) -> list[Eigen]:
+    """Work in a copy of the basis, so that its orbits and vectors are freed."""
+    levels = _solve(basis_from(basis.model, recipe_of(basis)), request)
+    return [Eigen(level.energy, level.shape, level.irrep) for level in levels]
 
 
 @checkpointed("solvers.jobs.solve")

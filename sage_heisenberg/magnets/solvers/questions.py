@@ -48,9 +48,8 @@ def sector_states(
         levels = [x for basis in bases for x in lowest(basis, request._replace(wanted=-(-count // basis.copies)))]
         levels = sorted((level for level in levels if level.shape != HIGHER), key=lambda level: level.energy)
     else:
-        levels = Search(Runner(model), request, _copies).through(
-            list(same) for _, same in groupby(bases, key=lambda basis: basis.family)
-        )
+        families = (list(same) for _, same in groupby(bases, key=lambda basis: basis.family))
+        levels = Search(Runner(model), request, _copies).through(families)
     return partner_states(levels)[:count]
 
 
@@ -72,11 +71,8 @@ class Levels:
     """The labelled levels of some shapes, in all irreducibles or in those with the request's ``labels``."""
 
     def __init__(self, runner: Runner, shapes: list[Shape], request: Request, algorithm: str = "auto") -> None:
-        self._runner, self._model, self._algorithm = (
-            runner,
-            runner.model,
-            choice.read_algorithm(runner.model, algorithm),
-        )
+        self._runner, self._model = runner, runner.model
+        self._algorithm = choice.read_algorithm(self._model, algorithm)
         self._shapes = choice.without_mirror_images(self._model, shapes)
         self._model.require_numbers()
         self._request = request._replace(labelled=True)
@@ -102,7 +98,8 @@ class Levels:
         return in_order(twins, self._model.unit)
 
     def _each(self, bases: list[Basis], count: int) -> list[Eigen]:
-        results = self._runner.run([Task(basis, self._request._replace(wanted=count)) for basis in bases])
+        tasks = [Task(basis, self._request._replace(wanted=count)) for basis in bases]
+        results = self._runner.run(tasks, keep_states=False)
         return self._with_twins([level for levels in results for level in levels])
 
     def _weight(self, basis: Basis, level: Eigen) -> int:
@@ -130,9 +127,8 @@ class Levels:
             return self._each([basis for bases in groups for basis in bases], count)[:count]
         # With all spins wanted, none needs lifting. More letters would count a higher shape several times.
         lift = len(self._shapes) == 1 or (model.letters > 2 and count > 1)
-        return self._with_twins(
-            Search(self._runner, request._replace(lift=lift), self._weight).through(_by_family(groups))
-        )[:count]
+        search = Search(self._runner, request._replace(lift=lift), self._weight)
+        return self._with_twins(search.through(_by_family(groups)))[:count]
 
 
 def _proven_first(bases: list[Basis], count: int) -> list[Basis]:
