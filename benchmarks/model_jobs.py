@@ -25,11 +25,7 @@ JOBS = {
         ("peers", "quspin_sector", "kagome-27", 0.5),
         other_peers=[("xdiag", "sector", "kagome-27", 0.5, 3)],
     ),
-    "sector-square-32": Job(
-        ("spins", "sector", "square-32", 0),
-        ("peers", "quspin_sector", "square-32", 0),
-        other_peers=[("xdiag", "sector", "square-32", 0, 4)],
-    ),
+    "sector-square-32": Job(("spins", "sector", "square-32", 0), ("xdiag", "sector", "square-32", 0, 4)),
     "ranks-square-32": Job(("ranks", "sector", "square-32", 0, 2), ("ranks", "sector", "square-32", 0, 1)),
     "xxz-triangular-27": Job(
         ("spins", "xxz_sector", "triangular-27", 0.5, 0.5),
