@@ -5,6 +5,7 @@ value, which must be the same on both sides of a job and match the published one
 """
 
 import argparse
+import gc
 import json
 import math
 import os
@@ -44,6 +45,7 @@ def measure(case):
         work = getattr(import_module(f"benchmarks.{module}"), function)(*arguments)
     except ModuleNotFoundError as error:
         return {"absent": error.name}
+    gc.collect()  # or else a full collection, which takes 0.15 s under Sage, falls into some runs
     Path("/proc/self/clear_refs").write_text("5")  # the peak then counts from here
     times = []
     while not times or (max(times) < SHORT and len(times) < 5 and not getattr(work, "once", False)):
@@ -76,8 +78,15 @@ def describe(result):
     return f"{result['seconds']:.3g} s, {result['peak']:.0f} MB"
 
 
+def compiled_kernels():
+    """Return when each file of Numba's cache was written."""
+    return {path: path.stat().st_mtime for path in Path(__file__).parent.parent.glob("sage_heisenberg/**/*.nbc")}
+
+
 def run(name, job):
-    ours = in_fresh_process(job.ours)
+    before, ours = compiled_kernels(), in_fresh_process(job.ours)
+    if compiled_kernels() != before:  # users compile a kernel only once
+        ours = in_fresh_process(job.ours)
     for case in [job.peer, *job.other_peers]:
         peer = in_fresh_process(case) if case and "value" in ours else {}
         for wanted in (job.expected, peer.get("value")) if "value" in ours else ():
