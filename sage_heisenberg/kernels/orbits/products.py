@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..jit import inlined, lean_kernel
-from ..programs.tiles import aligned_like
+from ..programs.tiles import aligned_copy
 from ..simd import load_like, load_tiled, multiply_add, prefetch_entry, resized, spread_like, store
 
 AHEAD = 48  # entries between the request for a value and its use
@@ -29,9 +29,8 @@ class RunMatrices(NamedTuple):
         length = width * lanes if width * lanes <= _LONGEST else gcd(width, 8) * lanes
         blocks, padded = width * lanes // length, 1 << (length - 1).bit_length()
         filled = np.pad(matrices.reshape(count, width, blocks, length), [(0, 0)] * 3 + [(0, padded - length)])
-        flat = aligned_like(filled)
-        flat[:] = filled
-        return RunMatrices(flat.reshape(-1), (0,) * lanes, (0,) * length, (0,) * padded, blocks if blocks > 1 else None)
+        flat = aligned_copy(filled).reshape(-1)
+        return RunMatrices(flat, (0,) * lanes, (0,) * length, (0,) * padded, blocks if blocks > 1 else None)
 
     @property
     def is_single(self) -> bool:

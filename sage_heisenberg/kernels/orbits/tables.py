@@ -13,6 +13,7 @@ from scipy import sparse
 from ...runtime.ranks import rank, rank_count, share_pieces
 from ...runtime.threads import for_each, thread_count
 from ..jit import kernel
+from ..programs.tiles import aligned_copy
 from ..simd import extremes, prefetch_entry
 from .listing import add_multiple, follow
 from .moves import Moves
@@ -59,15 +60,14 @@ class Table:
 
     def _prepare(self) -> tuple:
         moves, columns = self.moves, self.columns
-        places, base = columns.image_places
+        places = columns.image_places[0]
         i, first, j, second = np.array(list(moves.changes), np.int64).reshape(-1, 4).T
         steps = first[:, None] * places[i] + second[:, None] * places[j]
         moved = [[(k, image) for k, image in enumerate(images) if k != image] for images, _ in moves.permutations]
         return (
             self.rows.packing.layout,
-            places,
-            base,
-            steps.ravel(),
+            aligned_copy(places),
+            aligned_copy(steps.ravel()),
             np.array(moves.pairs, np.uint32).reshape(-1, 2),
             np.array(moves.choices, np.int32).reshape(-1, moves.base, moves.base),
             np.array(moves.diagonals, float).reshape(-1, moves.base, moves.base),
@@ -90,7 +90,8 @@ class Table:
         most = len(words) * len(self.moves) + AHEAD
         ends, diagonal = np.empty(len(words), np.uint32), np.empty(len(words))
         targets, labels = np.empty(most, np.uint32), np.empty(most, self._label_type)
-        if not _fill(words, ends, diagonal, targets, labels, *self._operands):
+        images = aligned_copy(self.columns.image_places[1])  # a run that straddles two cache lines takes two loads
+        if not _fill(words, ends, diagonal, targets, labels, images, *self._operands):
             raise AssertionError("a move leaves the words of the columns")
         for array in (targets, labels):
             array.resize(ends[-1] + AHEAD, refcheck=False)
@@ -163,9 +164,9 @@ def _fill(
     diagonal: np.ndarray,
     targets: np.ndarray,
     labels: np.ndarray,
+    images: np.ndarray,
     layout: np.ndarray,
     places: np.ndarray,
-    base: np.ndarray,
     steps: np.ndarray,
     pairs: np.ndarray,
     choices: np.ndarray,
@@ -181,8 +182,8 @@ def _fill(
     elements: int,
     order: int,
 ) -> bool:
-    width, most = len(base), len(pairs) + len(cycle_amplitudes) + 1
-    letters, images, step = np.zeros(len(layout), np.int64), base.copy(), np.empty(width, np.int64)
+    width, most = len(images), len(pairs) + len(cycle_amplitudes) + 1
+    letters, step = np.zeros(len(layout), np.int64), np.empty(width, np.int64)
     offered, chosen = np.empty(most, np.uint64), np.empty(most, np.uint64)
     codes, places_in_index = np.empty(most, np.int64), np.empty(most, np.int64)
     mask, filled = (1 << bits) - 1, 0

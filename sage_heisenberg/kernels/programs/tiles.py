@@ -41,6 +41,12 @@ def aligned_like(array: np.ndarray) -> np.ndarray:
     return storage[-storage.ctypes.data % 64 :][: array.nbytes].view(array.dtype).reshape(array.shape)
 
 
+def aligned_copy(array: np.ndarray) -> np.ndarray:
+    copy = aligned_like(array)
+    copy[:] = array
+    return copy
+
+
 def run_jobs(jobs: Sequence[Job], source: np.ndarray, target: np.ndarray, accumulate: bool = False) -> None:
     """Run programs that write to disjoint parts of ``target``, which may be ``source`` itself."""
 
