@@ -24,20 +24,23 @@ Estimates = list[tuple[float, Basis]]
 
 class _Recurrence:
     def __init__(self, basis: Basis) -> None:
-        self.basis, self.residual = basis, inf
+        self.basis, self.has_converged = basis, False
         self.alphas: list[float] = []
         self.betas: list[float] = []
         self.levels = np.zeros(0)
 
     def look(self, count: int) -> None:
-        self.levels, self.residual = weighty_ritz_values(self.alphas, self.betas, count, self.basis.length)
+        self.levels, residual = weighty_ritz_values(self.alphas, self.betas, count, self.basis.length)
+        self.has_converged |= residual < _ROUGH  # it rises again whenever rounding makes a copy
 
     def lies_above(self, ceiling: float) -> bool:
         return lies_above(self.alphas, self.betas, ceiling + _ROUNDING, self.basis.length)
 
-    def is_settled(self, ceiling: float) -> bool:
-        may_win = not len(self.levels) or self.levels[0] <= ceiling + 2 * _ROUNDING
-        return self.residual < _ROUGH if may_win else self.lies_above(ceiling + _ROUNDING / 2)
+    def may_win(self, ceiling: float) -> bool:
+        return not len(self.levels) or self.levels[0] <= ceiling + 2 * _ROUNDING
+
+    def has_lost(self, ceiling: float) -> bool:
+        return not self.may_win(ceiling) and self.lies_above(ceiling + _ROUNDING / 2)
 
 
 class Screen:
@@ -71,7 +74,10 @@ class Screen:
                 for lane in active:
                     runs[lane].look(self._count)
                 ceiling = self._cutoff(self._estimates()) / self._unit
-                active = [lane for lane in active if not runs[lane].is_settled(ceiling)]
+                active = [lane for lane in active if not runs[lane].has_lost(ceiling)]
+                # A leader runs on with the rest: if it is overtaken, it needs a floor too.
+                if all(runs[lane].may_win(ceiling) and runs[lane].has_converged for lane in active):
+                    return
             if not active:
                 return
             if len(_filled(active)) < len(_filled(runs)):
