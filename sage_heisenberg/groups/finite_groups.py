@@ -150,7 +150,8 @@ class _GivenGroup(FiniteGroup):
 
 @lru_cache(maxsize=512)
 def finite_group(degree: int, generators: tuple[Images, ...]) -> FiniteGroup:
-    return FiniteGroup(degree, tuple(g for g in dict.fromkeys(generators) if g != tuple(range(degree))))
+    # Sage's 4 and Python's are one key, and the group goes to every later caller, who may write it as JSON.
+    return FiniteGroup(int(degree), tuple(g for g in dict.fromkeys(generators) if g != tuple(range(degree))))
 
 
 def translation(degree: int) -> Images:

@@ -11,6 +11,7 @@ from sage.rings.rational_field import QQ
 from sage_heisenberg import SymmetryOperators, subgroup_classes
 from sage_heisenberg.groups.conjugacy import ConjugacyClasses, least_conjugate
 from sage_heisenberg.groups.finite_groups import read_group
+from sage_heisenberg.groups.permutations import read_shape
 from sage_heisenberg.groups.symmetric_characters import symmetric_character
 from sage_heisenberg.kernels.combinatorics.permutation_rows import compose, inverse
 
@@ -19,7 +20,7 @@ def test_symmetric_characters_agree_with_symmetric_functions():
     functions = SymmetricFunctions(QQ)
     for cycles in Partitions(8):
         expansion = functions.schur()(functions.power()[cycles])
-        assert all(symmetric_character(tuple(s), tuple(cycles)) == expansion[s] for s in Partitions(8))
+        assert all(symmetric_character(read_shape(s), read_shape(cycles)) == expansion[s] for s in Partitions(8))
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,14 @@ from sage.interfaces.gap import gap
 from sage.libs.gap.libgap import libgap
 from sage.misc.persist import dumps, loads
 
-from sage_heisenberg import SymmetryOperators, subgroup_class, subgroup_classes, subgroup_lattice
+from sage_heisenberg import (
+    SymmetryOperators,
+    load_result,
+    save_result,
+    subgroup_class,
+    subgroup_classes,
+    subgroup_lattice,
+)
 from sage_heisenberg.groups import subgroups
 
 A = SymmetryOperators(5)
@@ -94,6 +101,14 @@ def test_the_lattice_knows_its_members_however_they_were_built():
     assert L(SymmetricGroup(4)) == L.top() and L.is_less_than(swap, DihedralGroup(4))
     assert len(L.lower_covers(AlternatingGroup(4))) == 5 and len(L.interval(swap, SymmetricGroup(4))) == 6
     assert SymmetricGroup(3) not in subgroup_lattice(DihedralGroup(4), False)
+
+
+def test_a_group_that_a_lattice_met_first_can_be_saved(tmp_path):
+    # Groups are cached, so this must be one that nothing else has built.
+    assert PermutationGroup(["(2,13)"]) not in subgroup_lattice(PermutationGroup(["(3,13)"]), False)
+    chi = SymmetryOperators(13).characters("(2,13)")[1]
+    save_result(chi, tmp_path / "chi.json")
+    assert load_result(tmp_path / "chi.json") == chi
 
 
 def test_the_poset_of_classes_needs_no_conjugacy_test(monkeypatch):
