@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from sage.groups.perm_gps.permgroup import PermutationGroup
 
 from sage_heisenberg import SymmetryOperators, TooLargeError
+from sage_heisenberg.algebra.idempotents import irreducibles
 
 GROUPS = {
     "dihedral": [[2, 3, 4, 5, 1], [5, 4, 3, 2, 1]],
@@ -62,3 +63,12 @@ def test_refusals():
         A.one().decompose(algorithm="young", within="cyclic")
     with pytest.raises(TooLargeError, match="within a group of order 239500800"):
         SymmetryOperators(12).one().decompose(within="alternating")
+
+
+def test_a_character_that_no_subgroup_tells_apart_is_refused(monkeypatch):
+    # No solvable group has such a character, so the multiplicities are doubled.
+    restrictions = irreducibles.restrictions
+    monkeypatch.setattr(irreducibles, "restrictions", lambda chi: (dict.fromkeys(x, 2) for x in restrictions(chi)))
+    irreducibles.irreducible.cache_clear()
+    with pytest.raises(NotImplementedError, match="no exact matrices can be found for the character 2a"):
+        SymmetryOperators(5).one().decompose(within="dihedral")
