@@ -13,7 +13,7 @@ class _Vertices(dict):
 
     def __init__(self, vertices: dict[PermutationGroup_generic, int]) -> None:
         super().__init__(vertices)
-        self._degree = max(int(group.degree()) for group in vertices)
+        self._degree = max(group.degree() for group in vertices)
         self._by_members: dict[FiniteGroup, int] = {}
 
     def __missing__(self, key: Any) -> int:
